@@ -1,0 +1,71 @@
+// Stack capture. Errors and reports must point at the user's file and line, but declarations are processed long after
+// the user's code called us. A frame is recorded at that call and source-mapped only when somebody reads it.
+import { isAbsolute, join, relative, sep } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+type Boundary = (...args: never[]) => unknown
+
+interface Frame {
+  readonly file: string
+  readonly line: string
+}
+
+const LIBRARY_FOLDERS = ['dist', 'src'].map((folder) => join(__dirname, '..', '..', folder) + sep)
+
+export class CallSite {
+  readonly #trace: { stack?: unknown } = {}
+
+  /** Records up to `depth` frames, starting at whoever called `boundary`. */
+  constructor(boundary: Boundary, depth: number = 1) {
+    const limit = Error.stackTraceLimit
+    Error.stackTraceLimit = depth
+    Error.captureStackTrace(this.#trace, boundary)
+    Error.stackTraceLimit = limit
+  }
+
+  /** Whether any recorded frame lies outside Node and this library. */
+  get isKnown(): boolean {
+    return this.#frames().length > 0
+  }
+
+  /** `file:line` of the nearest frame in the user's own code, or else in one of their packages. */
+  toString(): string {
+    const frames = this.#frames()
+    const frame = frames.find(({ file }) => !file.includes(`${sep}node_modules${sep}`)) ?? frames[0]
+    return frame ? `${relative(process.cwd(), frame.file)}:${frame.line}` : 'unknown location'
+  }
+
+  /** Runs synchronous `work` so that every stack taken inside it reads as this call site. */
+  impersonate(work: () => void): void {
+    const stack = this.#trace.stack
+    const original = Error.prepareStackTrace
+    Error.prepareStackTrace = (): unknown => stack
+    try {
+      work()
+    } finally {
+      Error.prepareStackTrace = original
+    }
+  }
+
+  #frames(): Frame[] {
+    return String(this.#trace.stack)
+      .split('\n')
+      .flatMap(parseFrame)
+      .filter(({ file }) => !LIBRARY_FOLDERS.some((folder) => file.startsWith(folder)))
+  }
+}
+
+/** Gives `error` the frames of `cause`, because Cucumber prints the outer error's stack only. */
+export function borrowStack<E extends Error>(error: E, cause: unknown): E {
+  const frames = cause instanceof Error ? (cause.stack?.match(/^ {4}at .*$/gm) ?? []) : []
+  if (frames.length > 0) error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n')
+  return error
+}
+
+function parseFrame(text: string): Frame[] {
+  const match = text.endsWith(')') ? / \((.+):(\d+):\d+\)$/.exec(text) : /at (?:async )?(.+):(\d+):\d+$/.exec(text)
+  if (!match) return []
+  const [, location = '', line = ''] = match
+  const file = location.startsWith('file://') ? fileURLToPath(location) : location
+  return isAbsolute(file) ? [{ file, line }] : []
+}

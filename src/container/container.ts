@@ -1,0 +1,23 @@
+// The public face of a container. `Store` implements it.
+import type { Injectable } from './dependencies'
+
+/**
+ * Serves beans. The root container owns the singletons, and each child owns the beans of one open scope.
+ * Inject it by this class to receive the container that owns your bean.
+ */
+export abstract class Container {
+  /** The real instance, built now if need be. Throws `AsyncBeanError` if it has to wait for one that starts. */
+  abstract get<T>(dependency: Injectable<T>): T
+  /** As `get`, once every asynchronous bean that it can reach has started. */
+  abstract getAsync<T>(dependency: Injectable<T>): Promise<T>
+  /** Fills the `@Inject` fields of an object made with `new`. The container does not start or dispose it. */
+  abstract autowire<T extends object>(object: T): T
+  /** Makes the container for one opening of a scope. Call `start` on it once your `Scope` returns it. */
+  abstract createChild(scope: string): Container
+  /** Builds the `eager` beans of this container's scope. If one fails, closes the container. */
+  abstract start(): Promise<void>
+  /** Disposes one bean and every bean that holds it, or all beans. Each is built again on demand. */
+  abstract refresh(dependency?: Injectable): Promise<void>
+  /** Closes the open children, then disposes this container's beans, dependents first. */
+  abstract close(): Promise<void>
+}

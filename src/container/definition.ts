@@ -1,0 +1,108 @@
+// A bean as it was declared: the options users write, and the one internal form that every way of declaring ends in.
+import type { CallSite } from './call-site'
+import { DefinitionError } from './errors'
+import { nameOf, type Class, type Key } from './keys'
+import { ANYTHING, FLAG, LIST, oneOf, rule, TEXT, TEXTS, type Rules } from './options'
+import type { Slot } from './slot'
+
+/** The options that every way of declaring a bean shares. */
+export interface BeanOptions {
+  /** `singleton`, `feature`, `scenario`, `prototype`, or a name given to `registerScope`. */
+  scope?: 'singleton' | 'feature' | 'scenario' | 'prototype' | (string & {})
+  /** Further classes or tokens that the bean answers to. */
+  as?: Key | readonly Key[]
+  /** Selects the bean through `named()`. */
+  name?: string
+  /** Wins when several beans answer to one key. */
+  primary?: boolean
+  /** `'ci'` or `'!ci'`. With a list, one match is enough. */
+  profile?: string | readonly string[]
+  /** Built when its scope opens instead of on first use. */
+  eager?: boolean
+  /** When holders receive a proxy instead of the real object. The default, `auto`: when they outlive it. */
+  proxy?: 'auto' | 'always' | 'never'
+  /** Tells the audit that the whole bean, or the listed fields, are meant to change. */
+  mutable?: boolean | readonly string[]
+}
+
+/**
+ * How to dispose a bean: a function, or the name of one of its methods. `true` uses its own `@PreDestroy` and
+ * `Symbol.dispose` methods, which is the default except for `useValue`. `false` leaves it alone.
+ */
+export type Disposer<T> = ((bean: T) => unknown) | string | boolean
+
+/** @internal */
+export type Recipe =
+  | {
+      readonly kind: 'class'
+      readonly type: Class
+      readonly inject: readonly unknown[] | undefined
+      /** Sees the instance before anything else does. */
+      readonly constructed?: (instance: object, slot: Slot) => void
+      /** Passes `inject` as it stands, however many parameters the constructor has. */
+      readonly unchecked?: boolean
+    }
+  | {
+      readonly kind: 'factory'
+      readonly inject: readonly unknown[]
+      /** The user's function, read for its parameter count and for whether it is `async`. */
+      readonly declared: (...args: never) => unknown
+      /** For a method: its own parameters, which follow `inject`. */
+      readonly parameters?: { readonly listed?: readonly unknown[]; readonly emitted?: readonly unknown[] }
+      /** The object belongs to somebody else, so its own lifecycle methods are not run. */
+      readonly borrows?: boolean
+      create(args: unknown[], slot: Slot): unknown
+    }
+  /** An existing object, served as it is: not started and not post-processed. */
+  | { readonly kind: 'value'; readonly isPrimitive?: boolean; read(slot: Slot): unknown }
+
+/** @internal */
+export interface Definition extends BeanOptions {
+  readonly provide: unknown
+  readonly label: string
+  readonly recipe: Recipe
+  readonly dispose?: Disposer<never>
+  readonly site: CallSite | string
+  /** The `@Configuration` class, whose profile applies too. */
+  readonly parent?: Definition
+  /** The library's own plumbing, which post-processors do not see. */
+  readonly internal?: boolean
+  /** Gives way to any other definition of the same key. */
+  readonly fallback?: boolean
+}
+
+/** @internal */
+export const BEAN_RULES: Rules = {
+  scope: TEXT,
+  inject: LIST,
+  as: ANYTHING,
+  name: TEXT,
+  primary: FLAG,
+  profile: TEXTS,
+  eager: FLAG,
+  proxy: oneOf('auto', 'always', 'never'),
+  mutable: rule('true, false or a list of field names', (value) => FLAG.accepts(value) || LIST.accepts(value)),
+}
+
+/** @internal */
+export const DISPOSER = rule('a function, a method name, true or false', (value) =>
+  ['function', 'string', 'boolean'].includes(typeof value),
+)
+
+/** @internal */
+export function definitionOf(
+  provide: unknown,
+  recipe: Recipe,
+  options: BeanOptions & { dispose?: Disposer<never> },
+  site: CallSite | string,
+): Definition {
+  const base = nameOf(recipe.kind === 'class' ? recipe.type : provide)
+  const label = options.name === undefined ? base : `${base}(${JSON.stringify(options.name)})`
+  if (options.eager && options.scope === 'prototype') {
+    throw new DefinitionError(
+      `${label} is a prototype, which has no scope to start with, so it cannot be eager (${site}).`,
+      'remove eager, or give it a scope.',
+    )
+  }
+  return { ...options, provide, label, recipe, site }
+}

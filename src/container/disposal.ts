@@ -1,0 +1,90 @@
+// Disposes beans: dependents first, one at a time, and no failure stops the rest.
+import { withDeadline } from './deadline'
+import { DisposalError, type DisposalFailure } from './errors'
+import { isAwaitable } from './lifecycle'
+import type { Group } from './plan'
+import type { Slot } from './slot'
+import type { Store } from './store'
+import { warn } from './warn'
+
+/** Disposes the beans of `store` that `selected` accepts, including any that a disposer creates on the way. */
+export async function disposeBeans(
+  store: Store,
+  failures: DisposalFailure[],
+  selected: (slot: Slot) => boolean = () => true,
+): Promise<void> {
+  let queue: Slot[] = []
+  for (;;) {
+    const added = store.disposables.filter(selected)
+    if (added.length > 0) {
+      store.disposables = store.disposables.filter((slot) => !selected(slot))
+      queue = dependenciesFirst([...queue, ...added])
+    }
+    const slot = queue.pop()
+    if (!slot) return
+    await dispose(slot, failures)
+  }
+}
+
+/** For a bean that finished starting after its scope had closed. Nobody is left to throw to. */
+export async function disposeLate(slot: Slot): Promise<void> {
+  const failures: DisposalFailure[] = []
+  await dispose(slot, failures)
+  if (failures.length > 0) slot.store.runtime.reportLate(new DisposalError(slot.store.label, failures))
+}
+
+/** Runs one clean-up function under the time limit, and records its failure under `name`. */
+export async function runDisposer(
+  name: { toString(): string },
+  disposer: () => unknown,
+  { limit, instance }: { limit: number; instance?: unknown },
+  failures: DisposalFailure[],
+): Promise<void> {
+  try {
+    const result = disposer()
+    if (!isAwaitable(result, instance)) return
+    await withDeadline(result, limit, () => new Error(`did not finish within the disposeTimeout of ${limit} ms`))
+  } catch (error) {
+    failures.push({ bean: String(name), error })
+  }
+}
+
+/** A worker process may exit as soon as the root has closed, and would take undisposed beans with it. */
+export async function awaitStartingBeans({ runtime }: Store): Promise<void> {
+  const all = Promise.allSettled([...runtime.starting].map(({ starting }) => starting))
+  await withDeadline(all, runtime.disposeTimeout, () => new Error()).catch(() => {
+    const names = [...runtime.starting].map(({ plan }) => plan).join(', ')
+    warn(`The container closed while these beans were still starting, so they may not be disposed: ${names}.`)
+  })
+}
+
+async function dispose(slot: Slot, failures: DisposalFailure[]): Promise<void> {
+  const { instance, plan, disposers = [] } = slot
+  const { runtime } = slot.store
+  slot.disposers = undefined
+  for (const disposer of disposers) {
+    await runDisposer(plan, () => disposer.call(instance), { limit: runtime.disposeTimeout, instance }, failures)
+  }
+  runtime.managed.delete(instance as object)
+}
+
+/** Keeps the order of creation, except that a bean first used through a proxy moves ahead of its holders. */
+function dependenciesFirst(slots: readonly Slot[]): Slot[] {
+  if (slots.length === 1) return [...slots]
+  const members = new Map<Group, Slot[]>()
+  for (const slot of slots) {
+    const known = members.get(slot.plan.group)
+    if (known) known.push(slot)
+    else members.set(slot.plan.group, [slot])
+  }
+  const ordered: Slot[] = []
+  const seen = new Set<Group>()
+  const visit = (group: Group): void => {
+    if (seen.has(group)) return
+    seen.add(group)
+    for (const dependency of group.dependencies) visit(dependency)
+    for (const slot of members.get(group) ?? []) ordered.push(slot)
+  }
+  for (const group of members.keys()) visit(group)
+  return ordered
+}

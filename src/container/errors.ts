@@ -1,0 +1,96 @@
+// The errors of wiring, creation and disposal. Each one says what is wrong and ends with the fix.
+import { inspect } from 'node:util'
+
+/** The base of every error this library throws. */
+export class ScenarioScopeError extends Error {
+  constructor(problem: string, fix: string, options?: { cause?: unknown }) {
+    super(`${problem}\nFix: ${fix}`, options)
+    Object.defineProperty(this, 'name', { value: new.target.name, configurable: true, writable: true })
+  }
+}
+
+/** A decorator or a definition is malformed. */
+export class DefinitionError extends ScenarioScopeError {}
+
+/** No bean answers to a class, token or name. */
+export class MissingBeanError extends ScenarioScopeError {}
+
+/** Several beans answer where one is needed. */
+export class AmbiguousBeanError extends ScenarioScopeError {}
+
+/** Beans need each other in order to be built. */
+export class CircularDependencyError extends ScenarioScopeError {}
+
+/** A bean that cannot be proxied is held by one that outlives it. */
+export class LifetimeError extends ScenarioScopeError {}
+
+/** A constructor, factory, `@PostConstruct` method or post-processor threw. `cause` is what it threw. */
+export class BeanCreationError extends ScenarioScopeError {}
+
+/** Synchronous code asked for a bean that is still starting. */
+export class AsyncBeanError extends ScenarioScopeError {}
+
+/** A scoped bean was used while its scope was not open. */
+export class ScopeNotActiveError extends ScenarioScopeError {}
+
+/** Code that outlived a scope tried to create a bean in it. */
+export class ScopeClosedError extends ScenarioScopeError {}
+
+/** An override cannot take effect. */
+export class OverrideError extends ScenarioScopeError {}
+
+/** Everything the start-up check found. */
+export class WiringError extends ScenarioScopeError {
+  declare readonly problems: readonly ScenarioScopeError[]
+
+  constructor(problems: readonly ScenarioScopeError[]) {
+    super(
+      `The start-up check found ${count(problems.length, 'problem')}:\n\n${numbered(problems.map(describeError))}\n`,
+      'correct each problem above, then run again.',
+    )
+    // Not enumerable, or Node would print every problem a second time below the message.
+    Object.defineProperty(this, 'problems', { value: problems })
+  }
+}
+
+/** One disposer that threw or did not finish. */
+export interface DisposalFailure {
+  readonly bean: string
+  readonly error: unknown
+}
+
+/** Every disposer that failed while one scope closed. The others have all run. */
+export class DisposalError extends ScenarioScopeError {
+  declare readonly failures: readonly DisposalFailure[]
+
+  constructor(owner: string, failures: readonly DisposalFailure[]) {
+    const lines = failures.map(({ bean, error }) => `${bean}: ${describeError(error)}`)
+    super(
+      `${count(failures.length, 'disposer')} failed in ${owner}:\n${numbered(lines)}`,
+      'make each disposer finish without throwing, or raise configure({ disposeTimeout }) for a slow one.',
+    )
+    Object.defineProperty(this, 'failures', { value: failures })
+  }
+}
+
+/** @internal */
+export function describeError(error: unknown): string {
+  if (error instanceof Error) return `${error.name}: ${error.message}`
+  return typeof error === 'string' ? error : inspect(error)
+}
+
+/** @internal */
+export function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? '' : 's'}`
+}
+
+/** @internal */
+export function numbered(items: readonly string[]): string {
+  return items.map((item, index) => `${index + 1}) ${item.replaceAll('\n', '\n   ')}`).join('\n')
+}
+
+/** @internal One error that shows all of them, because Cucumber prints a single message for a hook. */
+export function combine(errors: readonly ScenarioScopeError[]): ScenarioScopeError | undefined {
+  if (errors.length <= 1) return errors[0]
+  return new ScenarioScopeError(`Several things failed:\n${numbered(errors.map(describeError))}`, 'see each of them.')
+}

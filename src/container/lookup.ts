@@ -1,0 +1,51 @@
+// Picks the one bean that a dependency means, or explains why there is not exactly one.
+import type { Definition } from './definition'
+import type { Request } from './dependencies'
+import { AmbiguousBeanError, MissingBeanError } from './errors'
+import { nameOf } from './keys'
+import { pathTo, type Plan } from './plan'
+
+/** Who asks: a bean, or a description of other code. */
+export type Holder = Plan | string
+
+export function describeHolder(holder: Holder): string {
+  return typeof holder === 'string' ? holder : `${pathTo(holder).join(' -> ')} (${holder.definition.site})`
+}
+
+export function choose(
+  request: Request,
+  ofType: readonly Plan[],
+  holder: Holder,
+  inactive: readonly Definition[],
+): Plan | undefined {
+  const matching = ofType.filter(({ definition }) => request.name === undefined || definition.name === request.name)
+  // A bean that wraps another of its own type never means itself.
+  const candidates = matching.length > 1 ? matching.filter((plan) => plan !== holder) : matching
+  const primaries = candidates.filter(({ definition }) => definition.primary)
+  const best = primaries.length > 0 ? primaries : candidates
+  if (best.length === 1 || (best.length === 0 && request.optional)) return best[0]
+
+  const type = nameOf(request.key)
+  const wanted = request.name === undefined ? type : `${type}(${JSON.stringify(request.name)})`
+  const where =
+    typeof holder === 'string'
+      ? `asked for by ${holder}`
+      : `${[...pathTo(holder), wanted].join(' -> ')} (${holder.definition.site})`
+  if (best.length > 1) {
+    throw new AmbiguousBeanError(
+      `${best.length} beans answer to ${wanted}: ${where}.\nCandidates: ${best.join(', ')}`,
+      `mark exactly one as primary: true, or ask for named(${type}, name) or all(${type}).`,
+    )
+  }
+  throw new MissingBeanError(`No bean provides ${wanted}: ${where}.`, fixForMissing(request, ofType, inactive))
+}
+
+function fixForMissing({ key }: Request, ofType: readonly Plan[], inactive: readonly Definition[]): string {
+  const switchedOff = inactive.find(({ provide, as }) => provide === key || [as].flat().includes(key as never))
+  if (switchedOff) {
+    const profile = JSON.stringify(switchedOff.profile ?? switchedOff.parent?.profile)
+    return `${switchedOff.label} (${switchedOff.site}) needs the profile ${profile}; change the active profiles.`
+  }
+  if (ofType.length > 0) return `use the name of one of these: ${ofType.join(', ')}.`
+  return `mark ${nameOf(key)} with @Component(), or provide it with defineBean() or @Bean(), and load that file.`
+}
