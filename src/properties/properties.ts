@@ -1,0 +1,65 @@
+// Reads values from the loaded properties.
+import { PropertyError } from './errors'
+import { Expansion, PlaceholderCycle } from './placeholders'
+import { convertLike, deepFreeze, isSchema, validate, type StandardSchema } from './schema'
+import { find, type PropertyNode } from './tree'
+
+/** The run's properties and profiles. Injectable. Every value it gives is frozen. */
+export class Properties {
+  /** The active profiles. */
+  readonly profiles: readonly string[]
+  readonly #root: PropertyNode
+  readonly #files: readonly string[]
+  // A copy, so that a scenario that changes the environment does not change properties for the next one.
+  readonly #environment = { ...process.env }
+
+  /** @internal */
+  constructor(root: PropertyNode, files: readonly string[], profiles: readonly string[]) {
+    this.#root = root
+    this.#files = files
+    this.profiles = Object.freeze([...profiles])
+  }
+
+  has(path: string): boolean {
+    return find(this.#root, path) !== undefined
+  }
+
+  /** Reads like `value()`: with a schema, with a default, or with neither. */
+  get<T>(path: string, schema: StandardSchema<T>): T
+  get<T>(path: string, fallback: T): T
+  get<T = unknown>(path: string): T
+  get(path: string, ...rest: unknown[]): unknown {
+    return this.read(path, rest, 'Properties.get()')
+  }
+
+  /** @internal */
+  read(path: string, schemaOrDefault: readonly unknown[], holder: string): unknown {
+    const [rule] = schemaOrDefault
+    const required = schemaOrDefault.length === 0
+    const node = find(this.#root, path)
+    const found = node && new Expansion(this.#root, this.#environment).valueOf(node, path)
+    const subject = `The property ${path} (${node?.origin ?? 'not set'}), asked for by ${holder},`
+    if (isSchema(rule)) return validate(rule, found, subject)
+    if (node && (found !== null || required)) return convertLike(rule, found, subject)
+    if (!required) return deepFreeze(rule)
+    throw new PropertyError(
+      `The property ${path} is not set, but ${holder} needs it. Looked in: ${[...this.#files, 'world parameters'].join(', ')}.`,
+      `set it, or give a default: value('${path}', ...).`,
+    )
+  }
+
+  /** @internal The first placeholder cycle, whether or not anything asks for those values. */
+  findCycle(): PropertyError | undefined {
+    const expansion = new Expansion(this.#root, this.#environment)
+    const queue = [...(this.#root.children ?? [])]
+    for (const [path, node] of queue) {
+      for (const [key, child] of node.children ?? node.items?.entries() ?? []) queue.push([`${path}.${key}`, child])
+      try {
+        if (typeof node.scalar === 'string' && node.scalar.includes('${')) expansion.valueOf(node, path)
+      } catch (error) {
+        if (error instanceof PlaceholderCycle) return error
+      }
+    }
+    return undefined
+  }
+}

@@ -1,0 +1,20 @@
+// The dependency on a property.
+import { Dependency } from '../container/dependencies'
+import { DefinitionError } from '../container/errors'
+import type { Properties } from './properties'
+import type { StandardSchema } from './schema'
+
+/** A property, checked and converted by a Standard Schema. The schema is given `undefined` for a missing one. */
+export function value<T>(path: string, schema: StandardSchema<T>): Dependency<T>
+/** A property, or the default. Text is converted when the default is a number or a boolean. */
+export function value<T>(path: string, fallback: T): Dependency<T>
+/** A property that must be set. Nothing checks its type, so it fits any parameter unless you give `T`. */
+export function value<T = never>(path: string): Dependency<NoInfer<T>>
+export function value(path: string, ...rest: unknown[]): Dependency {
+  if (typeof path !== 'string' || path === '') throw new DefinitionError('value() needs a path.', "write value('a.b').")
+  const compute = (environment: unknown, optional: boolean, holder: string): unknown => {
+    const properties = environment as Properties
+    return optional && !properties.has(path) ? undefined : properties.read(path, rest, holder)
+  }
+  return new Dependency({ mode: 'computed', compute })
+}
