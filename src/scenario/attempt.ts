@@ -1,0 +1,120 @@
+// One attempt at one scenario: its child container, and its way from running to ended.
+import { CallSite } from '../container/call-site'
+import { runDisposer } from '../container/disposal'
+import { DisposalError, type DisposalFailure } from '../container/errors'
+import type { Method } from '../container/members'
+import type { Store, Subject } from '../container/store'
+import { warn } from '../container/warn'
+import { shieldFromLateErrors } from './late-errors'
+import type { Run } from './run'
+import type { ScenarioResult } from './scenario'
+import { contextAttempt, state } from './state'
+
+export interface AttemptDetails {
+  readonly id: string
+  readonly name: string
+  readonly tags: readonly string[]
+  readonly uri: string
+  readonly featureName: string
+  readonly attempt: number
+  readonly workerId: string | undefined
+  readonly parameters: Readonly<Record<string, unknown>>
+  /** Its `attach`, `log` and `link` write to the report. */
+  readonly world: object
+  findLine(): number
+}
+
+export class Attempt implements Subject {
+  result: ScenarioResult | undefined = undefined
+  /** Steps and hooks that have been called and have not finished. */
+  unfinishedCalls = 0
+  /** False once the runner has moved on without ending this attempt: its report is closed. */
+  isReportable = true
+  #abort: AbortController | undefined
+  #deferred: { readonly cleanUp: () => unknown; readonly site: CallSite }[] | undefined
+  #ending = false
+  #wasUsedLate = false
+
+  constructor(
+    readonly run: Run,
+    readonly store: Store,
+    readonly details: AttemptDetails,
+  ) {
+    store.subject = this
+    store.enter = (work) => this.enter(work)
+  }
+
+  get label(): string {
+    const { name, uri, attempt } = this.details
+    const place = uri && ` (${uri}:${this.details.findLine()}${attempt > 0 ? `, retry ${attempt}` : ''})`
+    return `the scenario ${JSON.stringify(name)}${place}`
+  }
+
+  get signal(): AbortSignal {
+    this.#abort ??= new AbortController()
+    if (this.#ending) this.#abort.abort()
+    return this.#abort.signal
+  }
+
+  /** Whether the runner gave up on a step, which it cannot cancel, so that the step may still be running. */
+  get wasInterrupted(): boolean {
+    return this.unfinishedCalls > 0 || (this.result?.message?.includes('function timed out') ?? false)
+  }
+
+  enter<T>(work: () => T): T {
+    return contextAttempt() === this ? work() : state.bound.run(this, work)
+  }
+
+  report(method: 'attach' | 'log' | 'link', args: readonly unknown[]): unknown {
+    if (this.store.closed) return this.usedLate({ label: 'Scenario' })
+    return this.write(method, args)
+  }
+
+  write(method: 'attach' | 'log' | 'link', args: readonly unknown[]): unknown {
+    const { world } = this.details
+    if (!this.isReportable) return undefined
+    return (world as Record<string, Method | undefined>)[method]?.apply(world, args as unknown[])
+  }
+
+  defer(cleanUp: () => unknown, site: CallSite): void {
+    ;(this.#deferred ??= []).push({ cleanUp, site })
+    if (!this.store.closed) return
+    void this.#runDeferred([]).then((failures) => {
+      if (failures.length > 0) this.run.reportLate(new DisposalError(this.label, failures))
+    })
+  }
+
+  usedLate({ label }: { readonly label: string }): void {
+    if (this.#wasUsedLate) return
+    this.#wasUsedLate = true
+    shieldFromLateErrors()
+    const message = `${label} was used after ${this.label} had ended, at ${new CallSite(this.usedLate, 20)}.`
+    this.run.lateAccesses.push(message)
+    warn(`${message}\nFix: await that work or stop it on Scenario.signal; wrap a shared listener in scenario.bind().`)
+  }
+
+  /** Aborts the signal, runs deferred functions and disposes. Synchronous when there is nothing to wait for. */
+  end(): Promise<DisposalFailure[]> | undefined {
+    this.#ending = true
+    if (this.#abort) {
+      shieldFromLateErrors()
+      this.#abort.abort()
+    }
+    if (!this.#deferred && this.store.disposables.length === 0) return this.store.shut()
+    return this.enter(async () => {
+      const failures = await this.#runDeferred([])
+      failures.push(...((await this.store.shut()) ?? []))
+      // A disposer may have deferred something in its turn.
+      return this.#runDeferred(failures)
+    })
+  }
+
+  async #runDeferred(failures: DisposalFailure[]): Promise<DisposalFailure[]> {
+    const limit = this.store.runtime.disposeTimeout
+    for (let next = this.#deferred?.pop(); next; next = this.#deferred?.pop()) {
+      const { site, cleanUp } = next
+      await runDisposer({ toString: () => `a deferred function (${site})` }, cleanUp, { limit }, failures)
+    }
+    return failures
+  }
+}

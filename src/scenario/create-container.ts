@@ -1,0 +1,39 @@
+// Makes a container without Cucumber, for a unit test or an application.
+import { CallSite } from '../container/call-site'
+import type { Container } from '../container/container'
+import { DefinitionError } from '../container/errors'
+import { nameOf, type Class } from '../container/keys'
+import { checkOptions, LIST, rule } from '../container/options'
+import { registry, type Declaration, type Entry } from '../container/registry'
+import { Run } from './run'
+import { CONTAINER_RULES, type ContainerSettings } from './settings'
+
+/** The argument of `createContainer`. Settings that it leaves out come from `configure`. */
+export interface ContainerOptions extends ContainerSettings {
+  /** The decorated classes and the declarations to use. The default is all that have been loaded. */
+  include?: readonly (Class | Declaration)[]
+  /** Laid over the property files, as world parameters are under Cucumber. */
+  parameters?: Readonly<Record<string, unknown>>
+}
+
+const OBJECT = rule('an object', (value) => typeof value === 'object' && value !== null)
+
+/** Checks the whole graph and returns the root container. Builds nothing: `start()` builds the eager beans. */
+export function createContainer(options: ContainerOptions = {}): Container {
+  const site = new CallSite(createContainer)
+  checkOptions('createContainer', site, options, { ...CONTAINER_RULES, include: LIST, parameters: OBJECT })
+  return new Run({ ...options, entries: options.include && entriesOf(options.include, site) }).root
+}
+
+function entriesOf(include: readonly (Class | Declaration)[], site: CallSite): Entry[] {
+  const wanted = new Set(include)
+  const included = registry.entries.filter(({ owner }) => wanted.has(owner))
+  for (const { owner } of included) wanted.delete(owner)
+  for (const stranger of wanted) {
+    throw new DefinitionError(
+      `The include list has ${nameOf(stranger)}, which was never declared (${site}).`,
+      'list classes marked @Component, @Configuration or @Steps, and what defineBean() and the like return.',
+    )
+  }
+  return included.map(({ entry }) => entry)
+}

@@ -1,0 +1,49 @@
+// Replacements that last for one scenario.
+import { applyOverride } from '../container/amendments'
+import { CallSite } from '../container/call-site'
+import { recipeOf, SOURCE_RULES, type BeanSource, type UncheckedSpec } from '../container/define'
+import { definitionOf, type Definition } from '../container/definition'
+import type { Injectable } from '../container/dependencies'
+import { OverrideError } from '../container/errors'
+import { checkOptions, TEXT } from '../container/options'
+import { declare, type Declaration } from '../container/registry'
+import type { Store } from '../container/store'
+import { tagCondition } from './tags'
+
+/** Swaps a bean in the scenarios that match `tags`, or in all, also inside the singletons that hold it. */
+export function override<T, const D extends readonly Injectable[] = readonly []>(
+  target: Injectable<T>,
+  replacement: BeanSource<NoInfer<T>, D>,
+  options: { tags?: string } = {},
+): Declaration {
+  const site = new CallSite(override)
+  checkOptions('override', site, options, { tags: TEXT })
+  return declare({
+    kind: 'override',
+    definition: replacementDefinition(target, replacement as UncheckedSpec, site),
+    condition: options.tags === undefined ? undefined : tagCondition(options.tags, site),
+  })
+}
+
+/** @internal */
+export function replacementDefinition(target: unknown, source: UncheckedSpec, site: CallSite): Definition {
+  checkOptions('override', site, source, SOURCE_RULES)
+  return definitionOf(target, recipeOf(target, source, site), source, site)
+}
+
+/** @internal As with steps, a tagged override beats an untagged one, and a tie is an error. */
+export function applyDeclaredOverrides(store: Store, tags: readonly string[]): void {
+  const matching = store.runtime.graph.overrides.filter(({ condition }) => condition?.(tags) ?? true)
+  for (const original of new Set(matching.map(({ plan }) => plan.replaces))) {
+    const candidates = matching.filter(({ plan }) => plan.replaces === original)
+    const tagged = candidates.filter(({ condition }) => condition)
+    const best = (tagged.length > 0 ? tagged : candidates).map(({ plan }) => plan)
+    if (best.length > 1) {
+      throw new OverrideError(
+        `Several overrides apply to ${store.label}: ${best.join(', ')}.`,
+        'give them tags that exclude each other.',
+      )
+    }
+    for (const plan of best) applyOverride(store, plan)
+  }
+}

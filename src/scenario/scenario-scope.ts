@@ -1,0 +1,63 @@
+// The scenario scope, built on the same `Scope` interface as a user's own.
+import { randomUUID } from 'node:crypto'
+import type { Container } from '../container/container'
+import { DisposalError, ScopeNotActiveError } from '../container/errors'
+import type { Scope } from '../container/scope'
+import type { Run } from './run'
+
+/** Describes a scenario that is run without Cucumber. */
+export interface ScenarioOptions {
+  name?: string
+  /** They select overrides, and `@dirtiesContext` works too. */
+  tags?: readonly string[]
+  /** Scenarios with the same `uri` share their feature beans. */
+  uri?: string
+}
+
+/** Serves the beans of the `scenario` scope. Injectable: the instance you receive is the one that serves them. */
+export class ScenarioScope implements Scope {
+  readonly #run: Run
+
+  /** @internal */
+  constructor(run: Run) {
+    this.#run = run
+  }
+
+  /** The container of the scenario that started the calling code, or else of the one that is running. */
+  current(): Container | undefined {
+    return this.#run.current()?.store
+  }
+
+  /** Disposes the current scenario's beans. The scenario goes on, with new ones. */
+  async clear(): Promise<void> {
+    const container = this.current()
+    if (!container) throw new ScopeNotActiveError('There is no scenario to clear.', 'call clear() in a step or hook.')
+    await container.refresh()
+  }
+
+  /** Runs `body` as one scenario and then disposes its beans. For unit tests: under Cucumber, the hooks do this. */
+  async run<T>(body: (scenario: Container) => T | Promise<T>, options: ScenarioOptions = {}): Promise<T> {
+    const { name = 'unnamed', tags = [], uri = '' } = options
+    const run = this.#run
+    await run.leaveFeatureFor(uri)
+    const attempt = run.open({
+      ...{ id: randomUUID(), name, tags, uri, featureName: '', attempt: 0, workerId: undefined },
+      ...{ parameters: run.parameters, world: {}, findLine: () => 0 },
+    })
+    const [outcome] = await Promise.allSettled([
+      attempt.enter(async () => {
+        await run.start(attempt)
+        return body(attempt.store)
+      }),
+    ])
+    attempt.result = { status: outcome.status === 'fulfilled' ? 'PASSED' : 'FAILED' }
+    const failures = await run.end(attempt)
+    const disposal = failures?.length ? new DisposalError(attempt.label, failures) : undefined
+    if (outcome.status === 'rejected') {
+      if (!disposal) throw outcome.reason
+      throw new AggregateError([outcome.reason, disposal], `${attempt.label} failed, and so did its disposal`)
+    }
+    if (disposal) throw disposal
+    return outcome.value
+  }
+}

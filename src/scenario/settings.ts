@@ -1,0 +1,62 @@
+// Run settings: from `configure`, then from the environment.
+import { CallSite } from '../container/call-site'
+import { DefinitionError } from '../container/errors'
+import { checkOptions, DURATION, FLAG, oneOf, TEXTS, type Rules } from '../container/options'
+import { state } from './state'
+
+/** The settings that a container needs. */
+export interface ContainerSettings {
+  /** The active profiles. `SCENARIO_SCOPE_PROFILES`, a comma-separated list, takes their place when it is set. */
+  profiles?: string | readonly string[]
+  /** YAML, JSON and `.properties` files, relative to the working directory. Later ones win. */
+  properties?: string | readonly string[]
+  /** How long the eager beans of one scope may take to start, in milliseconds. The default is 60,000. */
+  startTimeout?: number
+  /** How long one disposer may take, in milliseconds. The default is 10,000. */
+  disposeTimeout?: number
+}
+
+/** The argument of `configure`. */
+export interface Settings extends ContainerSettings {
+  /** Looks for what each scenario left behind. `SCENARIO_SCOPE_AUDIT` wins when it is set. The default is `off`. */
+  audit?: 'off' | 'warn' | 'fail'
+  /** Names of environment variables and globals that scenarios may change. */
+  auditIgnore?: string | readonly string[]
+  /** Whether a failed scenario's `StoryContext` is attached to the report. The default is `true`. */
+  attachStoryContext?: boolean
+}
+
+/** @internal */
+export const CONTAINER_RULES: Rules = {
+  profiles: TEXTS,
+  properties: TEXTS,
+  startTimeout: DURATION,
+  disposeTimeout: DURATION,
+}
+
+const AUDIT_MODE = oneOf('off', 'warn', 'fail')
+
+/** Changes run settings. Call it from a support file; a later call replaces the settings it names. */
+export function configure(settings: Settings): void {
+  const rules = { ...CONTAINER_RULES, audit: AUDIT_MODE, auditIgnore: TEXTS, attachStoryContext: FLAG }
+  checkOptions('configure', new CallSite(configure), settings, rules)
+  Object.assign(state.settings, settings)
+}
+
+/** @internal */
+export function activeProfiles(): string[] {
+  const listed = process.env.SCENARIO_SCOPE_PROFILES?.split(',').map((name) => name.trim())
+  return listed?.some(Boolean) ? listed.filter(Boolean) : listOf(state.settings.profiles)
+}
+
+/** @internal */
+export function auditMode(): NonNullable<Settings['audit']> {
+  const mode = process.env.SCENARIO_SCOPE_AUDIT?.trim() || (state.settings.audit ?? 'off')
+  if (AUDIT_MODE.accepts(mode)) return mode as NonNullable<Settings['audit']>
+  throw new DefinitionError(`SCENARIO_SCOPE_AUDIT is ${JSON.stringify(mode)}.`, `set it to ${AUDIT_MODE.expected}.`)
+}
+
+/** @internal */
+export function listOf(setting: string | readonly string[] | undefined): string[] {
+  return [setting ?? []].flat()
+}
