@@ -1,0 +1,60 @@
+// Finds the scenario of the calling code in Cucumber's own async context. That context covers plain function steps
+// and transformers, which we never get to wrap, and it spares Node 20 the cost of a second AsyncLocalStorage.
+//
+// The public way in is the `world` proxy, which throws when there is no context. The storage behind it is quicker, so
+// we watch which one a single read of `world` consults, and use it if it holds what we expect.
+import { AsyncLocalStorage } from 'node:async_hooks'
+import { world as ambientWorld } from '@cucumber/cucumber'
+import type { Attempt } from '../scenario/attempt'
+import { state as scenarioState } from '../scenario/state'
+import { state } from './state'
+
+type Storage = AsyncLocalStorage<{ readonly world?: object } | undefined>
+
+const ATTEMPT = Symbol('attempt')
+
+/** Call from a scenario hook, with that hook's World. */
+export function followWorld(world: object, attempt: Attempt): void {
+  state.attempts.set(world, attempt)
+  state.followWorld ??= chooseReader(world)
+  state.followWorld(world, attempt)
+}
+
+function chooseReader(current: object): (world: object, attempt: Attempt) => void {
+  const storage = storageBehindWorld()
+  if (storage?.getStore()?.world !== current) {
+    scenarioState.ambient = readThroughWorld
+    return (world, attempt) => Object.defineProperty(world, ATTEMPT, { value: attempt, configurable: true })
+  }
+  let latestWorld: object | undefined
+  let latestAttempt: Attempt | undefined
+  scenarioState.ambient = (): Attempt | undefined => {
+    const world = storage.getStore()?.world
+    return world && (world === latestWorld ? latestAttempt : state.attempts.get(world))
+  }
+  return (world, attempt) => {
+    latestWorld = world
+    latestAttempt = attempt
+  }
+}
+
+function storageBehindWorld(): Storage | undefined {
+  const { prototype } = AsyncLocalStorage
+  const { getStore } = prototype
+  const consulted: Storage[] = []
+  Reflect.set(prototype, 'getStore', function (this: Storage): unknown {
+    consulted.push(this)
+    return getStore.call(this)
+  })
+  readThroughWorld()
+  Reflect.set(prototype, 'getStore', getStore)
+  return consulted[0]
+}
+
+function readThroughWorld(): Attempt | undefined {
+  try {
+    return Reflect.get(ambientWorld, ATTEMPT) as Attempt | undefined
+  } catch {
+    return undefined
+  }
+}
