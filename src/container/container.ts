@@ -6,6 +6,8 @@ import type { Injectable } from './dependencies'
  * Inject it by this class to receive the container that owns your bean.
  */
 export abstract class Container {
+  /** The container that owns the singletons. */
+  abstract readonly root: Container
   /** The real instance, built now if need be. Throws `AsyncBeanError` if it has to wait for one that starts. */
   abstract get<T>(dependency: Injectable<T>): T
   /** As `get`, once every asynchronous bean that it can reach has started. */

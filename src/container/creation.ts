@@ -94,7 +94,7 @@ function construct(slot: Slot, inputs: unknown[], extra: readonly unknown[] | un
 
 function start(slot: Slot, instance: unknown, lifecycle: Lifecycle | undefined, steps: readonly Member[]): Pending {
   slot.instance = instance
-  slot.disposers = disposersOf(instance, slot.plan.definition, lifecycle)
+  slot.disposers ??= disposersOf(instance, slot.plan.definition, lifecycle)
   if (lifecycle && (slot.disposers || steps.length > 0) && Object(instance) === instance) {
     slot.store.runtime.managed.add(instance as object)
   }

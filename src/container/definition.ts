@@ -96,7 +96,7 @@ export function definitionOf(
   options: BeanOptions & { dispose?: Disposer<never> },
   site: CallSite | string,
 ): Definition {
-  const base = nameOf(recipe.kind === 'class' ? recipe.type : provide)
+  const base = nameOf((recipe.kind === 'class' && recipe.type) || provide)
   const label = options.name === undefined ? base : `${base}(${JSON.stringify(options.name)})`
   if (options.eager && options.scope === 'prototype') {
     throw new DefinitionError(

@@ -107,7 +107,7 @@ function connectScope(graph: Graph, { name, source, site }: Entry & { kind: 'sco
   const { scope } = source
   if (!isKey(scope)) {
     const twin = graph.plans.find(
-      ({ definition: { recipe } }) => recipe.kind === 'class' && scope instanceof recipe.type,
+      ({ definition: { recipe } }) => recipe.kind === 'class' && recipe.type && scope instanceof recipe.type,
     )
     if (twin) {
       throw new DefinitionError(

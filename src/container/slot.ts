@@ -14,6 +14,7 @@ export class Slot {
   starting: Promise<void> | undefined = undefined
   /** Dependencies that are still starting. */
   waitsFor: Slot[] | undefined = undefined
+  /** Found on the instance, unless the recipe has set its own. */
   disposers: Method[] | undefined = undefined
 
   constructor(

@@ -49,6 +49,10 @@ export class Store extends Container {
     if (parent) (parent.children ??= new Set()).add(this)
   }
 
+  get root(): Store {
+    return this.runtime.root
+  }
+
   get label(): string {
     return this.subject?.label ?? `the ${this.scope.name} scope`
   }
@@ -203,7 +207,8 @@ export class Store extends Container {
   /** The most deeply nested scope that is open now, and of two alike the later one. */
   #innermost(): Store {
     return [...this.runtime.graph.scopes.values()].reduce<Store>((best, scope) => {
-      const open = scope && (scope.openCount > 0 || scope === this.runtime.graph.swapScope) && this.active(scope)
+      if (!scope || scope.depth < best.scope.depth) return best
+      const open = (scope.openCount > 0 || scope === this.runtime.graph.swapScope) && this.active(scope)
       const lead = open ? open.scope.depth - best.scope.depth || open.#serial - best.#serial : 0
       return open && lead > 0 ? open : best
     }, this)

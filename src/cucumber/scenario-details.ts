@@ -24,7 +24,11 @@ export function detailsOf(
   }
 }
 
-function lineOf({ pickle, gherkinDocument }: ITestCaseHookParameter): number {
+/** The line of a scenario, or of its row in an outline. */
+export function lineOf({
+  pickle,
+  gherkinDocument,
+}: Pick<ITestCaseHookParameter, 'pickle' | 'gherkinDocument'>): number {
   const id = pickle.astNodeIds.at(-1)
   const children = gherkinDocument.feature?.children.flatMap((child) => child.rule?.children ?? [child]) ?? []
   const scenario = children.find((child) => child.scenario?.id === pickle.astNodeIds[0])?.scenario

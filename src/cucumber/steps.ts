@@ -38,8 +38,8 @@ export function Steps(options: StepsOptions & { inject?: readonly unknown[] } = 
   })
 }
 
-/** @internal Base class first. A base that is itself a step class keeps its own. */
-export function glueMembers(type: Class): Member<GlueNote>[] {
+/** Base class first. A base that is itself a step class keeps its own. */
+function glueMembers(type: Class): Member<GlueNote>[] {
   const ancestors = lineage(type)
   const marked = ancestors.findIndex((ancestor) => ancestor !== type && state.stepClasses.has(ancestor))
   const members = ancestors

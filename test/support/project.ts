@@ -1,0 +1,106 @@
+// Small projects for the real cucumber-js command.
+import { spawn } from 'node:child_process'
+import { existsSync, readFileSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import ts from 'typescript'
+import { folderWith, ROOT } from './helpers'
+
+export const CUCUMBER = join(ROOT, 'node_modules/@cucumber/cucumber/bin/cucumber.js')
+export const CLI = join(ROOT, 'dist/cli/main.js')
+
+// One line, so that the lines of a step file keep their numbers.
+const PRELUDE = [
+  `import * as cucumber from '@cucumber/cucumber'`,
+  `import assert from 'node:assert/strict'`,
+  `import { appendFileSync } from 'node:fs'`,
+  `import { setTimeout as sleep } from 'node:timers/promises'`,
+  `const record = (event) => appendFileSync(process.env.EVENTS, event + '\\n');`,
+].join('; ')
+
+export const LIBRARY = `import { ${Object.keys(require('cucumber-scenario-scope'))} } from 'cucumber-scenario-scope';`
+
+export function compile(source, options = {}) {
+  const compilerOptions = { target: 'es2022', module: 'commonjs', experimentalDecorators: true, ...options }
+  return ts.transpileModule(source, { compilerOptions } as never).outputText
+}
+
+export function execute(command, args, cwd, env = {}, started?) {
+  return new Promise<{ code; stdout; stderr; output }>((resolve, reject) => {
+    const child = spawn(command, args, { cwd, env: { ...process.env, FORCE_COLOR: '0', ...env }, timeout: 110_000 })
+    let [stdout, stderr] = ['', '']
+    child.stdout.on('data', (chunk) => (stdout += chunk))
+    child.stderr.on('data', (chunk) => (stderr += chunk))
+    child.on('error', reject)
+    child.on('close', (code) => resolve({ code, stdout, stderr, output: stdout + stderr }))
+    started?.(child)
+  })
+}
+
+/**
+ * `steps` is TypeScript that sees the library's exports, `cucumber`, `assert`, `sleep` and `record`.
+ * It is compiled here, which is quicker than a loader in every run, unless `tsNode` asks for one.
+ */
+export function project({
+  steps,
+  feature,
+  files = {},
+  imports = LIBRARY,
+  register = true,
+  tsNode = false,
+  config = {},
+}) {
+  const source = PRELUDE + imports + steps
+  const requireModule = [tsNode && 'ts-node/register', register && 'cucumber-scenario-scope/register'].filter(Boolean)
+  const settings = { requireModule, require: [tsNode ? 'steps.ts' : 'steps.js'], ...config }
+  const folder = folderWith({
+    'cucumber.cjs': `module.exports = { default: ${JSON.stringify(settings)} }`,
+    ...(tsNode ? { 'steps.ts': source } : { 'steps.js': compile(source) }),
+    ...(feature && { 'features/a.feature': `Feature: A\n${feature.replace(/^\n/, '')}` }),
+    ...files,
+  })
+  const [eventFile, messageFile] = [join(folder, 'events.txt'), join(folder, 'messages.ndjson')]
+  const lines = (file) => (existsSync(file) ? readFileSync(file, 'utf8').split('\n').slice(0, -1) : [])
+  const node = async (args, env = {}, started?) => {
+    rmSync(eventFile, { force: true })
+    const result = await execute(process.execPath, args, folder, { EVENTS: eventFile, ...env }, started)
+    return { ...result, events: lines(eventFile) }
+  }
+  const run = async (args = [], env = {}) => {
+    const result = await node([CUCUMBER, '--format', 'message:messages.ndjson', ...args], env)
+    const messages = lines(messageFile).map((line) => JSON.parse(line))
+    const scenarios = attemptsIn(messages)
+    return { ...result, messages, scenarios, statuses: scenarios.map(({ status }) => status) }
+  }
+  return { folder, node, run }
+}
+
+const SEVERITY = ['UNKNOWN', 'PASSED', 'SKIPPED', 'PENDING', 'UNDEFINED', 'AMBIGUOUS', 'FAILED']
+
+export function attemptsIn(messages) {
+  const all = (type) => messages.flatMap((message) => message[type] ?? [])
+  return all('testCaseStarted').map(({ id, testCaseId, attempt }) => {
+    const { pickleId } = all('testCase').find((testCase) => testCase.id === testCaseId)
+    const own = (type) => all(type).filter(({ testCaseStartedId }) => testCaseStartedId === id)
+    const results = own('testStepFinished').map(({ testStepResult }) => testStepResult)
+    return {
+      name: all('pickle').find((pickle) => pickle.id === pickleId).name,
+      attempt,
+      status: SEVERITY[Math.max(1, ...results.map(({ status }) => SEVERITY.indexOf(status)))],
+      errors: results.flatMap(({ message }) => message ?? []),
+      attachments: own('attachment'),
+    }
+  })
+}
+
+/** One scenario for each entry; a leading `@tag` becomes its tag, and `;` separates its steps. */
+export function scenarios(...entries) {
+  return entries
+    .map((entry) => {
+      const [, tags, steps] = /^((?:@\S+ )*)(.*)$/s.exec(entry)
+      const lines = steps.split('; ').map((step) => `  * ${step}\n`)
+      return `${tags && `${tags}\n`}Scenario: ${steps.split('\n')[0]}\n${lines.join('')}`
+    })
+    .join('')
+}
+
+export const occurrences = (text, part) => text.split(part).length - 1
