@@ -1,0 +1,80 @@
+// Declares a pool as two beans: the pool, a singleton, and the lease, which lives as long as its scenario.
+import { CallSite } from '../container/call-site'
+import { definitionOf, type Recipe } from '../container/definition'
+import type { Injectable, InjectedArguments } from '../container/dependencies'
+import { DefinitionError } from '../container/errors'
+import { nameOf, token, type Key } from '../container/keys'
+import { ANYTHING, checkOptions, COUNT, DURATION, FUNCTION, LIST, oneOf, TEXT, TEXTS } from '../container/options'
+import { declare, type Declaration } from '../container/registry'
+import type { Slot } from '../container/slot'
+import { Attempt } from '../scenario/attempt'
+import { ResourcePool, type PoolSettings } from './resource-pool'
+
+/** The argument of `definePool`. */
+export interface PoolOptions<T, D extends readonly Injectable[] = readonly []> {
+  /** Injecting this key leases a resource. */
+  provide: Key<T>
+  name?: string
+  profile?: string | readonly string[]
+  /** `scenario`, the default, gives each scenario one lease. `prototype` gives one for each injection. */
+  scope?: 'scenario' | 'prototype'
+  /** The arguments of `create`. */
+  inject?: D
+  create(...args: InjectedArguments<D>): NoInfer<T> | Promise<NoInfer<T>>
+  /** Runs when a resource is given back. If it throws, the resource is destroyed. */
+  reset?(resource: NoInfer<T>): unknown
+  /** Runs before a resource is lent again. If it returns `false` or throws, the resource is destroyed. */
+  validate?(resource: NoInfer<T>): unknown
+  destroy?(resource: NoInfer<T>): unknown
+  /** For each worker. The default is 10. */
+  max?: number
+  /** In milliseconds. The default is 4,000, below Cucumber's step timeout, so that the failure names the holders. */
+  acquireTimeout?: number
+}
+
+const RULES = {
+  ...{ provide: ANYTHING, name: TEXT, profile: TEXTS, scope: oneOf('scenario', 'prototype'), inject: LIST },
+  ...{ create: FUNCTION, reset: FUNCTION, validate: FUNCTION, destroy: FUNCTION, max: COUNT, acquireTimeout: DURATION },
+}
+
+/** Declares a bean that scenarios lease from a pool and give back when they end. */
+export function definePool<T, const D extends readonly Injectable[] = readonly []>(
+  options: PoolOptions<T, D>,
+): Declaration {
+  const site = new CallSite(definePool)
+  checkOptions('definePool', site, options, RULES)
+  const { provide, name, profile, scope = 'scenario', inject = [], create, max = 10, acquireTimeout = 4000 } = options
+  const label = nameOf(provide)
+  if (!create)
+    throw new DefinitionError(`The pool of ${label} has no create (${site}).`, 'give a function that makes one.')
+  const { reset, validate, destroy } = options as Pick<PoolSettings, 'reset' | 'validate' | 'destroy'>
+
+  const POOL = token<ResourcePool>(`the pool of ${label}`)
+  const makePool = (args: unknown[], { store }: Slot): ResourcePool =>
+    new ResourcePool({
+      ...{ label, max, acquireTimeout, reset, validate, destroy },
+      create: () => create(...(args as InjectedArguments<D>)),
+      // Half of the disposer's time, so that a resource whose reset hangs can still be destroyed.
+      resetTimeout: store.runtime.disposeTimeout / 2,
+    })
+  const poolRecipe: Recipe = { kind: 'factory', inject, declared: create, create: makePool }
+  const leaseRecipe: Recipe = { kind: 'factory', inject: [POOL], declared: asyncFactory, create: lease, borrows: true }
+  const definitions = [
+    { ...definitionOf(POOL, poolRecipe, { profile, mutable: true, dispose: 'drain' }, site), internal: true },
+    definitionOf(provide, leaseRecipe, { scope, name, profile }, site),
+  ]
+  return declare({ kind: 'beans', definitions: () => definitions })
+}
+
+/** Tells the container that a lease is always asynchronous. */
+async function asyncFactory(): Promise<void> {}
+
+/** Pool work runs outside the scenario's async context, because a resource's sockets and timers outlive the lease. */
+async function lease([injected]: unknown[], slot: Slot): Promise<unknown> {
+  const pool = injected as ResourcePool
+  const { runtime, subject, label } = slot.store
+  const pooled = await runtime.outside(() => pool.lease(`${slot.path().join(' -> ')} in ${label}`))
+  const wasInterrupted = (): boolean => subject instanceof Attempt && subject.wasInterrupted
+  slot.disposers = [(): Promise<void> => runtime.outside(() => pool.giveBack(pooled, wasInterrupted()))]
+  return pooled.resource
+}
