@@ -1,0 +1,135 @@
+// Opens and closes the web scopes around requests and socket connections.
+import type { EventEmitter } from 'node:events'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { CallSite } from '../container/call-site'
+import type { Container } from '../container/container'
+import { describeError } from '../container/errors'
+import type { Token } from '../container/keys'
+import { checkOptions, COUNT, DURATION, FUNCTION } from '../container/options'
+import { warn } from '../container/warn'
+import { CURRENT_REQUEST, CURRENT_RESPONSE, CURRENT_SOCKET, state, type Exchange } from './scopes'
+import { Sessions, type Session } from './sessions'
+
+/** The options of `webScopes`. */
+export interface WebOptions {
+  /** The host's session id for a request. The default reads express-session's. When it changes, the old session ends. */
+  sessionId?(request: IncomingMessage): string | undefined
+  /** How long an unused session keeps its beans, in milliseconds. The default is 30 minutes. */
+  idleTimeout?: number
+  /** Past this number, the least recently used session loses its beans. The default is 10,000. */
+  maxSessions?: number
+  /** Takes failures that no request can be told about, such as a disposer's. The default writes to stderr. */
+  onError?(error: unknown): void
+}
+
+/** Middleware for Express or node:http, with helpers. */
+export interface WebScopes {
+  (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void): void
+  /** Gives a connection a `websocket` scope until it closes. Its listeners, and `connected`, run in that scope. */
+  bindSocket(socket: EventEmitter, request: IncomingMessage, connected?: () => void): void
+  /** Disposes a session's beans, as soon as no request is using them. */
+  endSession(id: string): Promise<void>
+  /** Disposes the beans of all four scopes. */
+  close(): Promise<void>
+}
+
+/** Opens the `application` scope, and returns middleware that opens the others. Put it after the session middleware. */
+export function webScopes(container: Container, options: WebOptions = {}): WebScopes {
+  const rules = { sessionId: FUNCTION, idleTimeout: DURATION, maxSessions: COUNT, onError: FUNCTION }
+  checkOptions('webScopes', new CallSite(webScopes), options, rules)
+  const { sessionId = expressSessionId, idleTimeout = 30 * 60_000, maxSessions = 10_000 } = options
+  const { onError = (error: unknown): void => warn(describeError(error)) } = options
+  const { root } = container
+  const application = root.createChild('application')
+  state.applications.set(root, [...(state.applications.get(root) ?? []), application])
+  const started = application.start()
+  started.catch(onError)
+  const sessions = new Sessions(root, { idleTimeout, maxSessions }, onError)
+
+  const open = (scope: Exchange['scope'], objects: [Token, object][], session: Exchange['session']): Exchange => {
+    return { root, application, scope, container: application.createChild(scope), objects: new Map(objects), session }
+  }
+
+  function handle(request: IncomingMessage, response: ServerResponse): Exchange {
+    const used = new Map<string, Session>()
+    const firstId = sessionId(request)
+    let latest: Session | undefined
+    let isOver = false
+    const objects: [Token, object][] = [
+      [CURRENT_REQUEST, request],
+      [CURRENT_RESPONSE, response],
+    ]
+    const exchange = open('request', objects, () => {
+      const id = isOver ? undefined : sessionId(request)
+      if (id === undefined) return latest?.container
+      latest = used.get(id) ?? sessions.use(id)
+      if (!used.has(id)) latest.users++
+      used.set(id, latest)
+      return latest.container
+    })
+    const finish = async (): Promise<void> => {
+      await exchange.container.close().catch(onError)
+      isOver = true
+      const lastId = sessionId(request)
+      for (const id of [firstId, ...used.keys()]) if (id !== undefined && id !== lastId) await sessions.end(id)
+      for (const session of used.values()) await sessions.release(session)
+    }
+    runListenersIn(exchange, request)
+    runListenersIn(exchange, response)
+    // A pipelined response whose connection breaks never emits 'close' itself.
+    whenClosed([response, request.socket], () => state.exchanges.run(exchange, finish).catch(onError))
+    return exchange
+  }
+
+  const middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void): void => {
+    started
+      .then(() => handle(request, response))
+      .then(
+        (exchange) => state.exchanges.run(exchange, () => void exchange.container.start().then(() => next(), next)),
+        next,
+      )
+  }
+
+  return Object.assign(middleware, {
+    bindSocket(socket: EventEmitter, request: IncomingMessage, connected?: () => void): void {
+      const exchange = open('websocket', [[CURRENT_SOCKET, socket]], () => {
+        const id = sessionId(request)
+        return id === undefined ? undefined : sessions.use(id).container
+      })
+      runListenersIn(exchange, socket)
+      whenClosed([socket], () => exchange.container.close().catch(onError))
+      state.exchanges.run(exchange, () => {
+        exchange.container.start().catch(onError)
+        connected?.()
+      })
+    },
+    endSession: (id: string): Promise<void> => sessions.end(id),
+    async close(): Promise<void> {
+      await sessions.endAll()
+      await application.close().finally(() => {
+        state.applications.set(root, state.applications.get(root)?.filter((other) => other !== application) ?? [])
+      })
+    },
+  })
+}
+
+function expressSessionId(request: IncomingMessage): string | undefined {
+  const { session, sessionID } = request as { session?: unknown; sessionID?: string }
+  return session ? sessionID : undefined
+}
+
+/** Events arrive in the context of the connection, which a keep-alive client shares between requests. */
+function runListenersIn(exchange: Exchange, emitter: EventEmitter): void {
+  const emit = emitter.emit.bind(emitter)
+  emitter.emit = (...args: Parameters<typeof emit>): boolean => state.exchanges.run(exchange, emit, ...args)
+}
+
+/** Calls back once, after the application's own 'close' listeners, or soon if the client has already gone. */
+function whenClosed(emitters: readonly EventEmitter[], closed: () => unknown): void {
+  const listener = (): void => {
+    for (const emitter of emitters) emitter.off('close', listener)
+    queueMicrotask(closed)
+  }
+  if (emitters.some((emitter) => (emitter as { destroyed?: boolean }).destroyed)) return listener()
+  for (const emitter of emitters) emitter.on('close', listener)
+}
