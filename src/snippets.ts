@@ -1,0 +1,86 @@
+// The entry point `cucumber-scenario-scope/snippets`: a `snippetSyntax` that proposes decorated methods.
+
+interface GeneratedExpression {
+  readonly source: string
+  readonly parameterTypes: readonly { readonly name: string | undefined }[]
+}
+
+interface SnippetRequest {
+  readonly comment: string
+  readonly functionName: string
+  readonly generatedExpressions: readonly GeneratedExpression[]
+  readonly stepParameterNames: readonly string[]
+}
+
+const BUILT_IN_TYPES = new Map([
+  ...['int', 'float', 'double', 'byte', 'short', 'long'].map((name) => [name, 'number'] as const),
+  ...['string', 'word', 'bigdecimal', 'docString'].map((name) => [name, 'string'] as const),
+  ['biginteger', 'bigint'],
+  // Inline, so that the snippet compiles without a further import.
+  ['dataTable', "import('@cucumber/cucumber').DataTable"],
+])
+
+class MethodSnippetSyntax {
+  /** The expression behind each method name so far, so that snippets pasted into one class do not collide. */
+  readonly #expressions = new Map<string, string>()
+
+  build({ comment, functionName, generatedExpressions, stepParameterNames }: SnippetRequest): string {
+    const [expression] = generatedExpressions as [GeneratedExpression]
+    const source = withEscapedBackslashes(expression)
+    const types = [...expression.parameterTypes.map(({ name }) => name || 'string'), ...stepParameterNames]
+    const used = new Set<string>()
+    const parameters = types.map((type) => {
+      // The suffix keeps a custom type such as {class} from becoming a reserved word.
+      const base = BUILT_IN_TYPES.has(type) ? type : identifier(`${type} value`)
+      const name = firstFree(base, (candidate) => !used.has(candidate))
+      used.add(name)
+      return `${name}: ${BUILT_IN_TYPES.get(type) ?? 'unknown'}`
+    })
+    return [
+      `@${functionName}(${literal(source)})`,
+      `${this.#methodName(source)}(${parameters.join(', ')}) {`,
+      `  // ${comment}`,
+      `  return 'pending'`,
+      '}',
+    ].join('\n')
+  }
+
+  #methodName(source: string): string {
+    const isFree = (name: string): boolean =>
+      name !== 'then' && !(name in Object.prototype) && (this.#expressions.get(name) ?? source) === source
+    const name = firstFree(identifier(source), isFree)
+    this.#expressions.set(name, source)
+    return name
+  }
+}
+
+/** Cucumber's generator escapes `(`, `{` and `/`, but leaves the step's own backslashes as they are. */
+function withEscapedBackslashes({ source, parameterTypes }: GeneratedExpression): string {
+  const escaped = source.replace(/\\(?![({/])/g, '\\\\')
+  const hidesAParameter = (escaped.match(/(?<!\\)\{/g) ?? []).length < parameterTypes.length
+  if (!hidesAParameter) return escaped
+  return parameterTypes.reduce((text, { name }) => text.replace(`\\{${name}}`, () => `\\\\{${name}}`), escaped)
+}
+
+function identifier(text: string): string {
+  const words = text.replace(/['’]/g, '').match(/\p{ID_Continue}+/gu) ?? []
+  const name = words
+    .map(
+      ([initial = '', ...rest], index) => (index === 0 ? initial.toLowerCase() : initial.toUpperCase()) + rest.join(''),
+    )
+    .join('')
+  return /^\p{ID_Start}/u.test(name) ? name : `step${name}`
+}
+
+function firstFree(base: string, isFree: (name: string) => boolean): string {
+  let name = base
+  for (let suffix = 2; !isFree(name); suffix++) name = `${base}${suffix}`
+  return name
+}
+
+function literal(text: string): string {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+  return `'${text.replace(/['\\]/g, '\\$&').replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, escape)}'`
+}
+
+export = MethodSnippetSyntax

@@ -1,0 +1,64 @@
+// cucumber-tsflow's step and hook decorators: its spelling of the options, on our glue.
+import { CallSite } from '../container/call-site'
+import { DefinitionError } from '../container/errors'
+import { memberDecorator, type DecoratesMethod } from '../container/members'
+import { glueNote, type GlueKind } from '../cucumber/glue'
+
+/** The options of a step or a hook. Each decorator uses those that Cucumber has for it. */
+export interface BindingOptions {
+  /** A tag expression. A single word may leave out its `@`. */
+  tag?: string
+  tags?: string
+  name?: string
+  timeout?: number
+  wrapperOption?: unknown
+  wrapperOptions?: unknown
+}
+
+/** The signature of `given`, `when` and `then`. */
+export type StepDecorator = (
+  pattern: string | RegExp,
+  tagOrOptions?: string | BindingOptions,
+  timeout?: number,
+) => DecoratesMethod
+
+/** The signature of the six hook decorators. */
+export type HookDecorator = (tagOrOptions?: string | BindingOptions) => DecoratesMethod
+
+export const given: StepDecorator = stepDecorator('Given')
+export const when: StepDecorator = stepDecorator('When')
+export const then: StepDecorator = stepDecorator('Then')
+export const before: HookDecorator = hookDecorator('Before')
+export const after: HookDecorator = hookDecorator('After')
+export const beforeStep: HookDecorator = hookDecorator('BeforeStep')
+export const afterStep: HookDecorator = hookDecorator('AfterStep')
+export const beforeAll: HookDecorator = hookDecorator('BeforeAll')
+export const afterAll: HookDecorator = hookDecorator('AfterAll')
+
+function stepDecorator(kind: GlueKind): StepDecorator {
+  return function decorator(pattern, tagOrOptions, timeout): DecoratesMethod {
+    const site = new CallSite(decorator)
+    if (typeof tagOrOptions !== 'object') return decorate(kind, site, { tag: tagOrOptions, timeout }, pattern)
+    if (timeout === undefined) return decorate(kind, site, tagOrOptions, pattern)
+    throw new DefinitionError(
+      `A step has both options and a separate timeout (${site}).`,
+      'put the timeout in the options.',
+    )
+  }
+}
+
+function hookDecorator(kind: GlueKind): HookDecorator {
+  return function decorator(tagOrOptions = {}): DecoratesMethod {
+    return decorate(
+      kind,
+      new CallSite(decorator),
+      typeof tagOrOptions === 'string' ? { tag: tagOrOptions } : tagOrOptions,
+    )
+  }
+}
+
+function decorate(kind: GlueKind, site: CallSite, options: BindingOptions, pattern?: string | RegExp): DecoratesMethod {
+  const { name, timeout, wrapperOption, wrapperOptions = wrapperOption, tags, tag = tags } = options
+  const expression = !tag ? undefined : tag.includes('@') ? tag : `@${tag}`
+  return memberDecorator(glueNote(kind, site, { name, timeout, wrapperOptions, tags: expression }, pattern), ['method'])
+}

@@ -1,0 +1,53 @@
+// The context types that cucumber-tsflow provides, as scenario beans.
+import type { Readable } from 'node:stream'
+import type { World } from '@cucumber/cucumber'
+import { definitionOf, type Definition } from '../container/definition'
+import type { Class } from '../container/keys'
+import { registry } from '../container/registry'
+import type { Attempt } from '../scenario/attempt'
+import { attemptOf } from '../scenario/built-ins'
+import { ScenarioInfo } from './scenario-info'
+
+/** Cucumber's world parameters. */
+export class WorldParameters<T = World['parameters']> {
+  constructor(readonly value: T) {}
+}
+
+/** Writes text to the report. */
+export class CucumberLog {
+  constructor(private readonly target: World['log']) {}
+
+  log(text: string): void | Promise<void> {
+    return this.target(text)
+  }
+}
+
+/** Attaches data to the report. */
+export class CucumberAttachments {
+  constructor(private readonly target: World['attach']) {}
+
+  attach(data: string, mediaType?: string): void
+  attach(data: Buffer, mediaType: string): void
+  attach(data: Readable, mediaType: string): Promise<void>
+  attach(data: Readable, mediaType: string, callback: () => void): void
+  attach(...args: unknown[]): unknown {
+    return Reflect.apply(this.target, undefined, args)
+  }
+}
+
+function provided<T>(type: Class<T>, make: (attempt: Attempt) => T): Definition {
+  return definitionOf(type, { kind: 'value', read: (slot) => make(attemptOf(slot)) }, { scope: 'scenario' }, 'built in')
+}
+
+function reporter<M extends 'log' | 'attach'>(attempt: Attempt, method: M): World[M] {
+  return ((...args: unknown[]) => attempt.report(method, args)) as World[M]
+}
+
+const beans = [
+  provided(ScenarioInfo, ({ details }) => new ScenarioInfo(details.name, [...details.tags])),
+  provided(WorldParameters, ({ details }) => new WorldParameters(details.parameters)),
+  provided(CucumberLog, (attempt) => new CucumberLog(reporter(attempt, 'log'))),
+  provided(CucumberAttachments, (attempt) => new CucumberAttachments(reporter(attempt, 'attach'))),
+]
+
+registry.defaults.push({ kind: 'beans', definitions: () => beans })
