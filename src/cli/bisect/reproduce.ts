@@ -1,0 +1,57 @@
+// Finds the plainest cucumber-js arguments that run a set of scenarios, and no others, in a given order.
+import { relative, sep } from 'node:path'
+import { loadSources, type IRunConfiguration } from '@cucumber/cucumber/api'
+import { cucumberIsAtLeast } from '../../cucumber/version'
+import { configurationFor, splitArguments, wordsWithout } from '../cucumber-arguments'
+import { placeOf, type Outcome, type Place } from './protocol'
+
+// Enough to meet any order of four scenarios, almost surely.
+const SEEDS = Array.from({ length: 150 }, (_, seed) => `random:${seed + 1}` as const)
+const SHAPE_THE_RUN = ['--order', '--parallel', '--retry', '--retry-tag-filter', '--shard', '--fail-fast']
+
+export const hasPlugins = (): boolean => cucumberIsAtLeast(12, 5)
+
+export function pluginSpecifier(): string {
+  return `./${relative(process.cwd(), require.resolve('./only-plugin')).replaceAll(sep, '/')}`
+}
+
+/** One `file:line:line` for each file. */
+export function pathsOf(places: readonly Place[]): string[] {
+  const paths = new Map<string, string>()
+  for (const { uri, line } of places) paths.set(uri, `${paths.get(uri) ?? uri}:${line}`)
+  return [...paths.values()]
+}
+
+export async function reproducingArguments(args: readonly string[], only: readonly Outcome[]): Promise<string[]> {
+  const parsed = splitArguments(args)
+  const kept = wordsWithout(parsed, SHAPE_THE_RUN)
+  const configuration = await configurationFor(kept)
+  const serial = serialOptions(configuration)
+  const byPath = [...wordsWithout(parsed, [...SHAPE_THE_RUN, undefined]), ...serial, ...pathsOf(only)]
+  // Paths in the configuration file are added to those on the command line, and names narrow them down again.
+  const names = only.flatMap(({ name }) => ['--name', `^${name.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')}$`])
+  const wanted = only.map(placeOf)
+
+  for (const candidate of [byPath, [...byPath, ...names]]) {
+    const { sources } = await configurationFor(candidate)
+    for (const order of ['defined', ...(only.length <= 4 ? SEEDS : [])] as const) {
+      const { plan } = await loadSources({ ...sources, order })
+      const planned = plan.map(({ uri, location }) => placeOf({ uri, line: location.line }))
+      if (String(planned) === String(wanted))
+        return order === sources.order ? candidate : [...candidate, '--order', order]
+      if (planned.length !== wanted.length) break
+    }
+  }
+  if (!hasPlugins()) return [...byPath, ...names]
+  return [...kept, ...serial, '--plugin', pluginSpecifier(), '--plugin-options', JSON.stringify({ only: wanted })]
+}
+
+/** Switches off what the configuration file has switched on. */
+function serialOptions({ runtime, sources }: IRunConfiguration): string[] {
+  return [
+    ...(runtime.parallel > 0 ? ['--parallel', '0'] : []),
+    ...(runtime.retry > 0 ? ['--retry', '0'] : []),
+    ...(runtime.retryTagFilter ? ['--retry-tag-filter', ''] : []),
+    ...(sources.shard ? ['--shard', '1/1'] : []),
+  ]
+}

@@ -1,0 +1,62 @@
+// The bean graph as text, Mermaid and JSON.
+import type { Graph } from '../container/graph'
+import { isDirect, type Link, type Plan } from '../container/plan'
+
+interface BeanNode {
+  readonly id: string
+  readonly label: string
+  readonly scope: string
+  readonly location: string
+  readonly dependencies: readonly { readonly id: string; readonly label: string; readonly via: string }[]
+}
+
+export const FORMATS = new Map<string, (beans: readonly BeanNode[]) => string>([
+  ['text', asText],
+  ['mermaid', asMermaid],
+  ['json', (beans): string => `${JSON.stringify({ beans }, undefined, 2)}\n`],
+])
+
+/** The user's beans, and the built-in ones that they use. */
+export function describeBeans(graph: Graph): BeanNode[] {
+  const plans = [...graph.plans, ...graph.overrides.map(({ plan }) => plan)]
+  const used = new Set(plans.flatMap(({ links }) => links.map(({ target }) => target)))
+  const shown = plans.filter((plan) => used.has(plan) || typeof plan.definition.site !== 'string')
+  const ids = new Map(shown.map((plan, index) => [plan, `bean${index + 1}`]))
+  return shown.map((plan) => ({
+    id: ids.get(plan) as string,
+    label: plan.label,
+    scope: plan.scope?.name ?? 'prototype',
+    location: String(plan.definition.site),
+    dependencies: plan.links.map((link) => {
+      return { id: ids.get(link.target) as string, label: link.target.label, via: via(graph, plan, link) }
+    }),
+  }))
+}
+
+/** A prototype lives as long as its holder, so its edge may be a proxy for some holders only. */
+function via({ scopes, swapScope }: Graph, holder: Plan, link: Link): string {
+  if (link.kind !== 'bean') return link.kind
+  const owners = holder.scope ? [holder.scope] : [...scopes.values()].filter((scope) => scope !== undefined)
+  const direct = owners.filter((owner) => isDirect(link, owner, swapScope))
+  return direct.length === owners.length ? 'direct' : direct.length === 0 ? 'proxy' : 'direct or proxy'
+}
+
+function asText(beans: readonly BeanNode[]): string {
+  const lines = beans.flatMap(({ label, scope, location, dependencies }) => [
+    `${label} [${scope}] ${location}`,
+    ...dependencies.map((edge) => `  -> ${edge.label}${edge.via === 'direct' ? '' : ` (${edge.via})`}`),
+  ])
+  return lines
+    .map((line) => `${line.replace(/\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1))}\n`)
+    .join('')
+}
+
+function asMermaid(beans: readonly BeanNode[]): string {
+  // Entity codes keep a name from being read as Mermaid, Markdown or HTML.
+  const text = (name: string): string => name.replace(/[^\p{L}\p{N} .-]/gu, (symbol) => `#${symbol.codePointAt(0)};`)
+  const nodes = beans.map(({ id, label, scope }) => `  ${id}["${text(label)}<br>${text(scope)}"]`)
+  const edges = beans.flatMap(({ id, dependencies }) =>
+    dependencies.map((edge) => `  ${id} ${edge.via === 'direct' ? '-->' : `-. ${edge.via} .->`} ${edge.id}`),
+  )
+  return `${['flowchart LR', ...nodes, ...edges].join('\n')}\n`
+}
