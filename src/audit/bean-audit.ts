@@ -79,7 +79,8 @@ export class BeanAudit {
     const { mutable } = plan.definition
     const isOpaque = (object: object): boolean => this.#boundaries.has(object) || isNodeObject(object)
     const snapshot = new Snapshot(instance, plan.label, isOpaque, typeof mutable === 'object' ? mutable : [])
-    if (snapshot.stoppedAt) this.stoppedShort(snapshot.stoppedAt)
+    const [unread] = snapshot.unread.values()
+    if (unread) this.stoppedShort(unread)
     return snapshot
   }
 

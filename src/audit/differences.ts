@@ -26,7 +26,7 @@ export function differences(before: Snapshot, after: Snapshot): Difference[] {
     const [then, later] = [before.objects.get(old), after.objects.get(now)]
     if (!then || !later || then.prototype !== later.prototype) {
       // What fitted the limits before and does not now has grown.
-      if (!Object.is(old, now) || (then && after.stoppedAt === path)) found.push({ path, change: 'was changed' })
+      if (!Object.is(old, now) || (then && after.unread.has(now))) found.push({ path, change: 'was changed' })
     } else if (!compared.get(old)?.has(now)) {
       compared.set(old, (compared.get(old) ?? new Set()).add(now))
       compareFields(then.properties, later.properties, path)

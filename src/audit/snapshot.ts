@@ -37,8 +37,8 @@ export function isNodeObject(object: object): boolean {
 
 export class Snapshot {
   readonly objects = new Map<unknown, Recorded>()
-  /** Where a limit was first reached. */
-  stoppedAt: string | undefined
+  /** The path of each object that lay past a limit. */
+  readonly unread = new Map<unknown, string>()
   #remaining = MAX_VALUES
 
   /** Objects that `isOpaque` accepts are compared by identity. `skipped` names fields of the root. */
@@ -56,7 +56,7 @@ export class Snapshot {
       if (depth > 0 && (typeof value === 'function' || isOpaque(object))) continue
       const size = sizeOf(object)
       if (depth > MAX_DEPTH || size > this.#remaining) {
-        this.stoppedAt ??= path
+        if (!this.unread.has(value)) this.unread.set(value, path)
         continue
       }
       this.#remaining -= size

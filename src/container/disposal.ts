@@ -49,12 +49,15 @@ export async function runDisposer(
   }
 }
 
-/** A worker process may exit as soon as the root has closed, and would take undisposed beans with it. */
-export async function awaitStartingBeans({ runtime }: Store): Promise<void> {
-  const all = Promise.allSettled([...runtime.starting].map(({ starting }) => starting))
+/** Gives beans that are still starting the `disposeTimeout` to finish, so that they are disposed with the rest. */
+export async function awaitStartingBeans({ runtime }: Store, slots: readonly Slot[]): Promise<void> {
+  const all = Promise.allSettled(slots.map(({ starting }) => starting))
   await withDeadline(all, runtime.disposeTimeout, () => new Error()).catch(() => {
-    const names = [...runtime.starting].map(({ plan }) => plan).join(', ')
-    warn(`The container closed while these beans were still starting, so they may not be disposed: ${names}.`)
+    const names = slots
+      .filter((slot) => runtime.starting.has(slot))
+      .map(({ plan }) => plan)
+      .join(', ')
+    warn(`These beans are still starting, so they could not be disposed: ${names}.`)
   })
 }
 

@@ -1,5 +1,5 @@
 // Takes beans out of open containers, so that they are built again on demand.
-import { disposeBeans } from './disposal'
+import { awaitStartingBeans, disposeBeans } from './disposal'
 import { DisposalError, type DisposalFailure } from './errors'
 import { isDirect, type Plan } from './plan'
 import type { Slot } from './slot'
@@ -15,6 +15,11 @@ export async function refresh(store: Store, target: Plan | undefined): Promise<v
     for (const [plan, slot] of from.slots) if (slot.ready && isStale(plan)) from.slots.delete(plan)
     from.prototypes = from.prototypes?.filter((slot) => !belongsTo(slot, isStale))
   }
+  // Otherwise one of them would finish later, on top of dependencies that are gone.
+  const starting = [...store.runtime.starting].filter(
+    (slot) => !slot.store.closed && slot.store.enclosing(store.scope) === store,
+  )
+  if (starting.length > 0) await awaitStartingBeans(store, starting)
   await evict(store)
   if (failures.length > 0) throw new DisposalError(store.label, failures)
 }

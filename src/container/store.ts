@@ -216,7 +216,8 @@ export class Store extends Container {
 
   async #disposeAll(): Promise<DisposalFailure[]> {
     const failures: DisposalFailure[] = []
-    if (!this.parent && this.runtime.starting.size > 0) await awaitStartingBeans(this)
+    // A worker process may exit as soon as the root has closed, and would take undisposed beans with it.
+    if (!this.parent && this.runtime.starting.size > 0) await awaitStartingBeans(this, [...this.runtime.starting])
     do {
       for (const child of [...(this.children ?? [])].reverse()) failures.push(...((await child.shut()) ?? []))
       await disposeBeans(this, failures)

@@ -67,10 +67,16 @@ function withoutValues(message: string, input: unknown): string {
   )
   return scalarsOf(input)
     .sort((one, other) => other.length - one.length)
-    .reduce((text, scalar) => text.replaceAll(scalar.length < 4 ? `"${scalar}"` : scalar, '***'), quoted)
+    .reduce((text, scalar) => text.replace(occurrencesOf(scalar), '***'), quoted)
+}
+
+/** A short value is masked only where it stands alone, or it would blot out letters of the message. */
+function occurrencesOf(scalar: string): RegExp {
+  const pattern = scalar.slice(0, 1000).replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')
+  return new RegExp(scalar.length < 4 ? `(?<!\\w)${pattern}(?!\\w)` : pattern, 'gi')
 }
 
 function scalarsOf(value: unknown): string[] {
   if (Object(value) === value) return Object.values(value as object).flatMap(scalarsOf)
-  return typeof value === 'string' || typeof value === 'number' ? [String(value)] : []
+  return (typeof value === 'string' && value !== '') || typeof value === 'number' ? [String(value)] : []
 }

@@ -83,11 +83,13 @@ export function webScopes(container: Container, options: WebOptions = {}): WebSc
 
   const middleware = (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void): void => {
     started
-      .then(() => handle(request, response))
-      .then(
-        (exchange) => state.exchanges.run(exchange, () => void exchange.container.start().then(() => next(), next)),
-        next,
-      )
+      .then(() => {
+        // Its scope would close at once, and every bean that the handler asked for would throw.
+        if (request.socket.destroyed) return
+        const exchange = handle(request, response)
+        state.exchanges.run(exchange, () => void exchange.container.start().then(() => next(), next))
+      })
+      .catch(next)
   }
 
   return Object.assign(middleware, {
@@ -124,12 +126,11 @@ function runListenersIn(exchange: Exchange, emitter: EventEmitter): void {
   emitter.emit = (...args: Parameters<typeof emit>): boolean => state.exchanges.run(exchange, emit, ...args)
 }
 
-/** Calls back once, after the application's own 'close' listeners, or soon if the client has already gone. */
+/** Calls back once, after the application's own 'close' listeners. */
 function whenClosed(emitters: readonly EventEmitter[], closed: () => unknown): void {
   const listener = (): void => {
     for (const emitter of emitters) emitter.off('close', listener)
     queueMicrotask(closed)
   }
-  if (emitters.some((emitter) => (emitter as { destroyed?: boolean }).destroyed)) return listener()
   for (const emitter of emitters) emitter.on('close', listener)
 }
