@@ -1,0 +1,2 @@
+shop:
+  currency: EUR

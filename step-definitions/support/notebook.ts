@@ -1,0 +1,7 @@
+import { Component } from 'cucumber-scenario-scope'
+
+@Component({ scope: 'scenario' })
+export class Notebook {
+  readonly lines: string[] = []
+  stamp: string | undefined
+}
