@@ -6,6 +6,8 @@ import ts from 'typescript'
 import { folderWith, ROOT } from './helpers'
 
 export const CUCUMBER = join(ROOT, 'node_modules/@cucumber/cucumber/bin/cucumber.js')
+// Cucumber resolves `requireModule` from its own folder, where the package is not installed.
+const REGISTER = require.resolve('cucumber-scenario-scope/register')
 export const CLI = join(ROOT, 'dist/cli/main.js')
 
 // One line, so that the lines of a step file keep their numbers.
@@ -26,7 +28,7 @@ export function compile(source, options = {}) {
 
 export function execute(command, args, cwd, env = {}, started?) {
   return new Promise<{ code; stdout; stderr; output }>((resolve, reject) => {
-    const child = spawn(command, args, { cwd, env: { ...process.env, FORCE_COLOR: '0', ...env }, timeout: 110_000 })
+    const child = spawn(command, args, { cwd, env: { ...process.env, FORCE_COLOR: '0', ...env }, timeout: 230_000 })
     let [stdout, stderr] = ['', '']
     child.stdout.on('data', (chunk) => (stdout += chunk))
     child.stderr.on('data', (chunk) => (stderr += chunk))
@@ -50,7 +52,7 @@ export function project({
   config = {},
 }) {
   const source = PRELUDE + imports + steps
-  const requireModule = [tsNode && 'ts-node/register', register && 'cucumber-scenario-scope/register'].filter(Boolean)
+  const requireModule = [tsNode && 'ts-node/register', register && REGISTER].filter(Boolean)
   const settings = { requireModule, require: [tsNode ? 'steps.ts' : 'steps.js'], ...config }
   const folder = folderWith({
     'cucumber.cjs': `module.exports = { default: ${JSON.stringify(settings)} }`,

@@ -334,7 +334,7 @@ describe('lifecycle', () => {
     const root = createContainer({ disposeTimeout: 30 })
     for (const key of [slow, stuck]) void root.getAsync(key)
     expect(await stderrOf(() => root.close())).to.equal(
-      'cucumber-scenario-scope: The container closed while these beans were still starting, so they may not be disposed: stuck (HERE).\n',
+      'cucumber-scenario-scope: These beans are still starting, so they could not be disposed: stuck (HERE).\n',
     )
     expect(events).to.eql(['-slow'])
   })
@@ -377,6 +377,14 @@ describe('lifecycle', () => {
       expect(container.get(StoryContext)).to.equal(story)
       expect(events).to.eql(['+config', '+part', '+client', '+steps'])
     })
+  })
+
+  it('lets a starting bean finish before a refresh, so that it keeps no stale dependency', async () => {
+    const config = logged('config', { scope: 'singleton' })
+    const slow = logged('slow', { scope: 'singleton', inject: [config], useFactory: tick })
+    const root = createContainer()
+    await Promise.all([root.getAsync(slow), root.refresh(config)])
+    expect(events).to.eql(['+config', '-slow', '-config'])
   })
 
   it('disposes the singletons after a @dirtiesContext scenario, and restarts the eager ones', async () => {
