@@ -52,7 +52,7 @@ export class Attempt implements Subject {
 
   get signal(): AbortSignal {
     this.#abort ??= new AbortController()
-    if (this.#ending) this.#abort.abort()
+    if (this.#ending) this.#abortSignal()
     return this.#abort.signal
   }
 
@@ -96,10 +96,7 @@ export class Attempt implements Subject {
   /** Aborts the signal, runs deferred functions and disposes. Synchronous when there is nothing to wait for. */
   end(): Promise<DisposalFailure[]> | undefined {
     this.#ending = true
-    if (this.#abort) {
-      shieldFromLateErrors()
-      this.#abort.abort()
-    }
+    this.#abortSignal()
     if (!this.#deferred && this.store.disposables.length === 0) return this.store.shut()
     return this.enter(async () => {
       const failures = await this.#runDeferred([])
@@ -107,6 +104,12 @@ export class Attempt implements Subject {
       // A disposer may have deferred something in its turn.
       return this.#runDeferred(failures)
     })
+  }
+
+  #abortSignal(): void {
+    if (!this.#abort) return
+    this.#abort.abort()
+    shieldFromLateErrors(this.#abort.signal.reason as object)
   }
 
   async #runDeferred(failures: DisposalFailure[]): Promise<DisposalFailure[]> {

@@ -1,22 +1,26 @@
-// Cucumber charges an uncaught exception to whichever step is running. When this library throws at code that has
+// Cucumber charges an uncaught exception to whichever step is running. When this library makes code throw that has
 // outlived its scenario (a forgotten timer, say), that would fail an innocent scenario, so such errors are diverted.
-import { ScenarioScopeError, ScopeClosedError } from '../container/errors'
+// A listener cannot stop the other listeners, and Node's capture callback is unavailable once ts-node has loaded the
+// `domain` module. That leaves wrapping `process.emit`, which happens only when late code has become possible.
+import { describeError, ScenarioScopeError, ScopeClosedError } from '../container/errors'
 import { warn } from '../container/warn'
 import { contextAttempt, state } from './state'
 
-export function shieldFromLateErrors(): void {
+/** `abortReason` is what work that watches an ended scenario's signal rejects with. */
+export function shieldFromLateErrors(abortReason?: object): void {
+  if (abortReason) state.abortReasons.add(abortReason)
   if (state.shieldsLateErrors) return
   state.shieldsLateErrors = true
-  // Node calls the monitor just before it chooses between a capture callback and the 'uncaughtException' listeners.
-  process.on('uncaughtExceptionMonitor', (error) => {
-    if (!isLate(error) || process.hasUncaughtExceptionCaptureCallback()) return
-    process.setUncaughtExceptionCaptureCallback(() => {
-      process.setUncaughtExceptionCaptureCallback(null)
-      warn(`Code that outlived its scenario did not catch this ${error.name}: ${error.message}`)
-    })
-  })
+  const emit = process.emit as (...args: unknown[]) => boolean
+  process.emit = function (this: unknown, ...args: unknown[]): boolean {
+    const [event, error] = args
+    if (event !== 'uncaughtException' || !isLate(error)) return emit.apply(this, args)
+    warn(`Code that outlived its scenario did not catch this ${describeError(error)}`)
+    return true
+  } as typeof process.emit
 }
 
 function isLate(error: unknown): boolean {
-  return error instanceof ScopeClosedError || (error instanceof ScenarioScopeError && !!contextAttempt()?.store.closed)
+  if (error instanceof ScenarioScopeError) return error instanceof ScopeClosedError || !!contextAttempt()?.store.closed
+  return error instanceof Error && (state.abortReasons.has(error) || state.abortReasons.has(error.cause as object))
 }

@@ -10,6 +10,7 @@ export const state = {
   /** Reads the test runner's own async context. */
   ambient: (): Attempt | undefined => undefined,
   shieldsLateErrors: false,
+  abortReasons: new WeakSet<object>(),
 }
 
 /** The attempt that the calling code was started by, even if it has ended. */

@@ -73,6 +73,9 @@ describe('fresh state under cucumber-js', () => {
         released.then(() => setTimeout(() => till.unbuilt.use()))
         released.then(() => setTimeout(async () => till.story.get('missing')))
         this.story.waitFor('never').then(() => {})
+        const { signal } = scenario
+        sleep(9000, null, { signal })
+        released.then(() => setTimeout(() => signal.throwIfAborted()))
       }
       @Then('the late code runs and nothing arrives') async next() {
         release()
@@ -105,11 +108,24 @@ describe('fresh state under cucumber-js', () => {
   })
 
   it('does not charge the running scenario with errors thrown at a forgotten timer', async () => {
-    const run = await project({ steps: lateSteps, feature: scenarios('timers are forgotten', NEXT) }).run()
+    const run = await project({
+      steps: lateSteps,
+      feature: scenarios('timers are forgotten', NEXT),
+      tsNode: true,
+    }).run()
     expect([run.code, run.statuses]).to.eql([0, ['PASSED', 'PASSED']])
-    expect(run.stderr.match(/did not catch this \w+/g)).to.eql(
-      ['ScopeClosedError', 'ScopeClosedError', 'StoryKeyError'].map((name) => `did not catch this ${name}`),
+    expect(run.stderr.match(/did not catch this \w+/g)).to.have.members(
+      ['ScopeClosedError', 'ScopeClosedError', 'StoryKeyError', 'AbortError', 'AbortError'].map(
+        (name) => `did not catch this ${name}`,
+      ),
     )
+  })
+
+  it("leaves the user's own uncaught errors to Cucumber", async () => {
+    const steps = `${lateSteps}
+      cucumber.Given('a timer throws', () => { setTimeout(() => assert.fail('own')); return sleep(50) })`
+    const run = await project({ steps, feature: scenarios('timers are forgotten', 'a timer throws') }).run()
+    expect([run.statuses, run.scenarios[1].errors[0].includes('own')]).to.eql([['PASSED', 'FAILED'], true])
   })
 
   it("serves a singleton's server from the running scenario, and a shared socket through bind", async () => {
