@@ -2,17 +2,20 @@
 // the user's code called us. A frame is recorded at that call and source-mapped only when somebody reads it.
 import { isAbsolute, join, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { decoratorLine, type Decoration } from './decorator-line'
 
 type Boundary = (...args: never[]) => unknown
 
 interface Frame {
   readonly file: string
-  readonly line: string
+  readonly line: number
 }
 
 const LIBRARY_FOLDERS = ['dist', 'src'].map((folder) => join(__dirname, '..', '..', folder) + sep)
 
 export class CallSite {
+  /** Set when the call turns out to be a decorator of a named class. */
+  decoration: Decoration | undefined = undefined
   readonly #trace: { stack?: unknown } = {}
 
   /** Records up to `depth` frames, starting at whoever called `boundary`. */
@@ -37,7 +40,8 @@ export class CallSite {
 
   /** Runs synchronous `work` so that every stack taken inside it reads as this call site. */
   impersonate(work: () => void): void {
-    const stack = this.#trace.stack
+    const [frame] = this.#frames()
+    const stack = frame ? `Error\n    at ${frame.file}:${frame.line}:1` : this.#trace.stack
     const original = Error.prepareStackTrace
     Error.prepareStackTrace = (): unknown => stack
     try {
@@ -48,10 +52,12 @@ export class CallSite {
   }
 
   #frames(): Frame[] {
+    const { decoration } = this
     return String(this.#trace.stack)
       .split('\n')
       .flatMap(parseFrame)
       .filter(({ file }) => !LIBRARY_FOLDERS.some((folder) => file.startsWith(folder)))
+      .map(({ file, line }) => ({ file, line: decoration ? decoratorLine(file, line, decoration) : line }))
   }
 }
 
@@ -67,5 +73,5 @@ function parseFrame(text: string): Frame[] {
   if (!match) return []
   const [, location = '', line = ''] = match
   const file = location.startsWith('file://') ? fileURLToPath(location) : location
-  return isAbsolute(file) ? [{ file, line }] : []
+  return isAbsolute(file) ? [{ file, line: Number(line) }] : []
 }

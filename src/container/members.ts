@@ -27,6 +27,8 @@ export interface Note {
   readonly role: string
   readonly decorator: string
   readonly site: CallSite
+  /** What tells it from others of its kind on the same member. */
+  readonly pattern?: string | RegExp | undefined
   /** Called when `@Component` turns the member's class into a bean. */
   adopt?(type: Class, definition: Definition, member: Member): void
 }
@@ -68,6 +70,11 @@ export function memberDecorator<N extends Note>(
       const places = allowed.map((place) => (place === 'parameter' ? 'constructor parameter' : place)).join(' or ')
       throw new DefinitionError(`${note.decorator} is misplaced (${note.site}).`, `put it on a ${places}.`)
     }
+    const { className, key, placement } = member
+    if (className && placement !== 'parameter') {
+      const text = typeof note.pattern === 'object' ? note.pattern.source : note.pattern
+      note.site.decoration = { decorator: note.decorator, className, member: String(key), text }
+    }
     recorded?.(member)
     registry.members.set(owner, [...(registry.members.get(owner) ?? []), member])
   }
@@ -82,6 +89,7 @@ export function classDecorator(name: string, site: CallSite, apply: (type: Class
     // The class receives its metadata object only after its decorators have run.
     const members = isStandard(context) && context.metadata && registry.members.get(context.metadata)
     if (members) registry.members.set(type, members)
+    site.decoration = { decorator: name, className: type.name }
     apply(type as Class)
   }
 }

@@ -37,6 +37,7 @@ export const registry = {
   unclaimed: new Map<Member, string>(),
   /** For subclasses that inherit a constructor. */
   injectLists: new WeakMap<Class, readonly unknown[]>(),
+  lastSource: undefined as { readonly file: string; readonly lines: readonly string[] } | undefined,
   lifecycles: new WeakMap<object, Lifecycle>(),
   proxies: new WeakMap<object, ProxySource>(),
 }

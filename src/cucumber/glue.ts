@@ -25,7 +25,6 @@ export interface GlueOptions {
 export interface GlueNote extends Note {
   readonly role: 'glue'
   readonly kind: GlueKind
-  readonly pattern: string | RegExp | undefined
   readonly options: GlueOptions
 }
 

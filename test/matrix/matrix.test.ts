@@ -130,7 +130,8 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
       else await succeed(join(await tool('pnpm@10'), 'pnpm'), ['add', '-D', '--prefer-offline', ...packages], folder)
       const runtime = parseInt(process.versions.node) === node ? [] : [await tool(`node@${node}`)]
       const PATH = [join(folder, 'node_modules/.bin'), ...runtime, CLEAN_PATH].join(':')
-      env = { PATH, NODE_OPTIONS: compiler === 'tsc' ? '--enable-source-maps' : '' }
+      const needsFlag = compiler === 'tsc' || (compiler === 'swc' && modules === 'module')
+      env = { PATH, NODE_OPTIONS: needsFlag ? '--enable-source-maps' : '' }
       expect((await succeed('node', ['--version'], folder, env)).stdout).to.contain(`v${node}.`)
       if (compiler === 'tsc') await succeed('tsc', [], folder, env)
     })
@@ -166,7 +167,9 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
         expect(glue).to.have.length(compiler === 'none' ? 5 : 8)
         for (const { pattern, name, sourceReference } of glue) {
           const line = 1 + lines(stepFile).findIndex((text) => text.includes(`'${pattern?.source ?? name}'`))
-          expect(sourceReference, pattern?.source ?? name).to.eql({ uri: stepFile, location: { line } })
+          // Cucumber 11.0 leaves the file URL of a plain function in an ES module as it is.
+          const uri = sourceReference.uri.replace(`file:${folder}/`, '')
+          expect([uri, sourceReference.location.line], pattern?.source ?? name).to.eql([stepFile, line])
         }
       })
     }

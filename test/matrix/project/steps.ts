@@ -36,7 +36,7 @@ export class Visit extends Base {
     this.till = till
   }
 
-  @BeforeAll({ name: 'once', inject: [Till], on: 'HookTarget' in cucumber ? 'COORDINATOR' : undefined })
+  @BeforeAll({ name: 'once', inject: [Till], on: cucumber.version.startsWith('13') ? 'COORDINATOR' : undefined })
   static once(till: Till): void {
     record(`once ${till instanceof Till} ${process.env.CUCUMBER_WORKER_ID ?? 'coordinator'}`)
   }
