@@ -1,0 +1,1 @@
+databaseUrl: ${DATABASE_URL:}

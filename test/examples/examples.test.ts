@@ -1,0 +1,96 @@
+// Runs each example as its user would, with the audit in fail mode. Needs Chromium, and DATABASE_URL for one test.
+import { randomUUID } from 'node:crypto'
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { expect } from 'chai'
+import { ROOT } from '../support/helpers'
+import { CLEAN_PATH, succeed } from '../support/installed'
+import { attemptsIn, execute, occurrences } from '../support/project'
+
+const MARK = randomUUID()
+const ENV = { SCENARIO_SCOPE_AUDIT: 'fail', EXAMPLE_MARK: MARK, DATABASE_URL: '', PATH: CLEAN_PATH }
+
+/** Every process that a run starts inherits its mark. */
+function markedProcesses() {
+  return readdirSync('/proc').filter((pid) => {
+    try {
+      return /^\d+$/.test(pid) && readFileSync(`/proc/${pid}/environ`, 'latin1').includes(MARK)
+    } catch {
+      return false
+    }
+  })
+}
+
+async function cucumber(example, args, env = {}) {
+  const folder = join(ROOT, 'examples', example)
+  const result = await execute('npx', ['cucumber-js', '--format', 'message:reports/messages.ndjson', ...args], folder, {
+    ...ENV,
+    ...env,
+  })
+  const messages = readFileSync(join(folder, 'reports/messages.ndjson'), 'utf8').trim().split('\n')
+  return { ...result, scenarios: attemptsIn(messages.map((line) => JSON.parse(line))) }
+}
+
+describe('the examples', () => {
+  afterEach('no process is left behind', async () => {
+    for (let waited = 0; waited < 20 && markedProcesses().length > 0; waited++) await sleep(100)
+    expect(markedProcesses()).to.eql([])
+  })
+
+  for (const [example, scenarios] of Object.entries({ api: 6, browser: 5, database: 4 })) {
+    it(`${example} passes by its one command`, async () => {
+      const { output } = await succeed('npm', ['run', `example:${example}`], ROOT, ENV)
+      expect(output)
+        .to.contain(`${scenarios} scenarios (${scenarios} passed)`)
+        .and.not.contain('cucumber-scenario-scope:')
+    })
+  }
+
+  it('browser starts no browser for a scenario without page objects', async () => {
+    const { scenarios } = await cucumber('browser', ['--world-parameters', '{"chromium":"/no/such/browser"}'])
+    expect(scenarios.map(({ status }) => status)).to.eql(['FAILED', 'FAILED', 'FAILED', 'FAILED', 'PASSED'])
+  })
+
+  for (const parallel of ['0', '2']) {
+    it(`browser attaches a screenshot, and a killed browser fails one scenario, with --parallel ${parallel}`, async () => {
+      const { scenarios } = await cucumber('browser', ['--profile', 'failures', '--parallel', parallel])
+      const summary = scenarios.map(({ name, status, errors, attachments }) => [
+        name,
+        status,
+        errors.length,
+        attachments.map((it) => it.mediaType),
+      ])
+      expect(summary).to.have.deep.members([
+        ['A wrong expectation gets a screenshot', 'FAILED', 1, ['image/png']],
+        ['The browser is killed', 'FAILED', 1, []],
+        ...Array(3).fill(['A later scenario gets a working browser', 'PASSED', 0, []]),
+      ])
+    })
+  }
+
+  const rollsBack = async (env) => {
+    const { scenarios, output } = await cucumber('database', ['--profile', 'failures'], env)
+    expect(scenarios.map(({ status }) => status)).to.eql([
+      'FAILED',
+      'SKIPPED',
+      'PENDING',
+      'FAILED',
+      'FAILED',
+      'UNDEFINED',
+      'PASSED',
+    ])
+    expect([occurrences(output, '✔ Given there are no members'), occurrences(output, 'disposer')]).to.eql([5, 0])
+  }
+
+  it('database rolls back on every outcome in PGlite', () => rollsBack({}))
+
+  it('database keeps two workers apart, and rolls back on every outcome, on a real server', async function () {
+    const { DATABASE_URL, CI } = process.env
+    if (!DATABASE_URL && !CI) this.skip()
+    await rollsBack({ DATABASE_URL })
+    expect((await cucumber('database', ['--parallel', '2'], { DATABASE_URL })).stdout).to.contain(
+      '6 scenarios (6 passed)',
+    )
+  })
+})
