@@ -56,7 +56,7 @@ export class CallSite {
     return String(this.#trace.stack)
       .split('\n')
       .flatMap(parseFrame)
-      .filter(({ file }) => !LIBRARY_FOLDERS.some((folder) => file.startsWith(folder)))
+      .filter((frame) => !isOwn(frame))
       .map(({ file, line }) => ({ file, line: decoration ? decoratorLine(file, line, decoration) : line }))
   }
 }
@@ -66,6 +66,20 @@ export function borrowStack<E extends Error>(error: E, cause: unknown): E {
   const frames = cause instanceof Error ? (cause.stack?.match(/^ {4}at .*$/gm) ?? []) : []
   if (frames.length > 0) error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n')
   return error
+}
+
+/** Cucumber takes its own frames out of a step's failure. Ours would bury the user's just the same. */
+export function hideOwnFrames(error: unknown): void {
+  if (!(error instanceof Error) || typeof error.stack !== 'string') return
+  const lines = error.stack.split('\n')
+  const kept = lines.filter((line) => !line.startsWith('    at ') || !parseFrame(line).some(isOwn))
+  // When Cucumber's is the first frame left, it takes the error for its own and shows every frame.
+  const isUsersNext = !kept.find((line) => line.startsWith('    at '))?.includes(join('@cucumber', 'cucumber'))
+  if (kept.length < lines.length && isUsersNext) Reflect.set(error, 'stack', kept.join('\n'))
+}
+
+function isOwn({ file }: Frame): boolean {
+  return LIBRARY_FOLDERS.some((folder) => file.startsWith(folder))
 }
 
 function parseFrame(text: string): Frame[] {

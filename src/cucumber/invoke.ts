@@ -1,5 +1,6 @@
 // Calls a decorated method for Cucumber, as if it were the plain function that Cucumber believes it is calling.
 import { types } from 'node:util'
+import { hideOwnFrames } from '../container/call-site'
 import { isAwaitable } from '../container/lifecycle'
 import type { Method } from '../container/members'
 import type { Plan } from '../container/plan'
@@ -12,23 +13,25 @@ type Callback = (error?: unknown, result?: unknown) => void
 /** Runs a step or a scenario hook. Cucumber appends its callback to `args` whether or not it is wanted. */
 export function invokeInScenario(glue: Glue, attempt: Attempt, args: readonly unknown[]): unknown {
   const { own, callback } = splitCallback(args, glue.arity)
-  const finished = (): void => void attempt.unfinishedCalls--
-  if (!callback) {
-    const result = callOnBean(glue, attempt.store, own)
-    if (!types.isPromise(result)) return result
-    attempt.unfinishedCalls++
-    result.then(finished, finished)
-    return result
+  const finished = (error?: unknown): void => {
+    attempt.unfinishedCalls--
+    hideOwnFrames(error)
   }
-  const done: Callback = (error, result) => {
-    finished()
-    callback(error, result)
-  }
+  const done: Callback | undefined =
+    callback &&
+    ((error, result): void => {
+      finished(error)
+      callback(error, result)
+    })
   attempt.unfinishedCalls++
   try {
-    return callOnBean(glue, attempt.store, [...own, done], done)
+    const result = callOnBean(glue, attempt.store, done ? [...own, done] : own, done)
+    if (done) return result
+    if (types.isPromise(result)) result.then(() => finished(), finished)
+    else finished()
+    return result
   } catch (error) {
-    finished()
+    finished(error)
     throw error
   }
 }

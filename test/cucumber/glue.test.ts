@@ -50,7 +50,7 @@ describe('steps and hooks', () => {
       failing: 14,
     })
     expect([statuses, located.length - own.length]).to.eql([['PASSED', 'FAILED'], 4])
-    expect(stdout).to.contain('* failing # steps.ts:14')
+    expect(stdout).to.match(/\* failing # steps.ts:14\n +Error: here\n +at Own.failing \S+steps.ts:14:\d+\)\n +✔ After/)
   })
 
   for (const register of [true, false]) {
