@@ -110,7 +110,7 @@ export class BeanAudit {
 }
 
 function slotsOf({ slots, prototypes = [] }: Store): Slot[] {
-  return [...slots.values(), ...prototypes]
+  return [...slots.all(), ...prototypes]
 }
 
 function isWithin(path: string, outer: string): boolean {

@@ -31,7 +31,8 @@ export function overrideNow(store: Store, definition: Definition): void {
     )
   }
   const current = store.effective(original)
-  const user = [...store.slots.keys()].find((plan) => plan === current || holds(graph, plan, store.scope, original))
+  const built = store.slots.all().map(({ plan }) => plan)
+  const user = built.find((plan) => holds(graph, plan, store.scope, original)) ?? store.slots.get(current)?.plan
   if (user) {
     throw new OverrideError(
       `${failed}: it is too late, because ${user === current ? 'it is already built' : `${user} already holds it`}.`,
@@ -39,6 +40,8 @@ export function overrideNow(store: Store, definition: Definition): void {
     )
   }
   joinGroup(original.group, [replacement])
+  // A position of its own would make the tables grow with every scenario that overrides.
+  replacement.position = original.replacementPosition ??= graph.swapScope.numbered++
   applyOverride(store, replacement)
 }
 

@@ -1,6 +1,8 @@
 // Builds one bean: gather its inputs, construct it, start it, post-process it. Stays synchronous unless something waits.
+// Closures stay out of the functions on the synchronous path: each would cost an allocation even when it is not used.
 import { types } from 'node:util'
 import { borrowStack } from './call-site'
+import type { Recipe } from './definition'
 import { disposeLate } from './disposal'
 import { BeanCreationError, describeError, ScenarioScopeError } from './errors'
 import { Later, supply } from './injection'
@@ -10,18 +12,21 @@ import type { Member, Method } from './members'
 import type { Edge, Plan } from './plan'
 import { asyncBeansBehindProxies } from './reach'
 import { Slot } from './slot'
-import type { Store } from './store'
+import type { Store, Subject } from './store'
 
+type Constructor = new (...args: unknown[]) => object
+/** A provider's run-time arguments. */
+type Extra = readonly unknown[] | undefined
 type Pending = Promise<void> | undefined
 
 /** Starts a new instance in `store`. The slot is ready on return, or has `starting` set. */
-export function create(plan: Plan, store: Store, requester: Slot | undefined, extra?: readonly unknown[]): Slot {
+export function create(plan: Plan, store: Store, requester: Slot | undefined, extra?: Extra): Slot {
   if (store.closed) throw store.closedError(plan)
   const slot = new Slot(plan, store, requester)
-  if (plan.scope) store.slots.set(plan, slot)
+  if (plan.scope) store.slots.add(slot)
   let work: Pending
   try {
-    work = store.enter && requester?.store !== store ? store.enter(() => build(slot, extra)) : build(slot, extra)
+    work = store.subject && requester?.store !== store ? buildIn(store.subject, slot, extra) : build(slot, extra)
   } catch (error) {
     throw abandon(slot, error)
   }
@@ -36,22 +41,33 @@ export async function settle(slots: readonly Slot[]): Promise<void> {
   }
 }
 
-function build(slot: Slot, extra: readonly unknown[] | undefined): Pending {
+function buildIn(subject: Subject, slot: Slot, extra: Extra): Pending {
+  return subject.enter(() => build(slot, extra))
+}
+
+function build(slot: Slot, extra: Extra): Pending {
   const { edges } = slot.plan
   const inputs = new Array<unknown>(edges.length)
   try {
     for (let index = 0; index < edges.length; index++) inputs[index] = supply(edges[index] as Edge, slot.store, slot)
-    startBeansBehindProxies(slot)
+    if (slot.plan.group.reachesAsync || slot.store.runtime.hasOverrides) startBeansBehindProxies(slot)
   } catch (error) {
     if (!slot.waitsFor) throw error
-    return settle(slot.waitsFor).then(() => Promise.reject(error))
+    return failAfter(slot.waitsFor, error)
   }
-  if (!slot.waitsFor) return construct(slot, inputs, extra)
-  return settle(slot.waitsFor).then(() => {
-    slot.waitsFor = undefined
-    if (slot.store.closed) throw slot.store.closedError(slot.plan)
-    return construct(slot, inputs.map(Later.read), extra)
-  })
+  return slot.waitsFor ? constructAfter(slot.waitsFor, slot, inputs, extra) : construct(slot, inputs, extra)
+}
+
+async function failAfter(waits: readonly Slot[], error: unknown): Promise<void> {
+  await settle(waits)
+  throw error
+}
+
+async function constructAfter(waits: readonly Slot[], slot: Slot, inputs: unknown[], extra: Extra): Promise<void> {
+  await settle(waits)
+  slot.waitsFor = undefined
+  if (slot.store.closed) throw slot.store.closedError(slot.plan)
+  await construct(slot, inputs.map(Later.read), extra)
 }
 
 /** The constructor may use its proxies. Beans in a cycle with this one cannot come first, and are left to the caller. */
@@ -64,7 +80,7 @@ function startBeansBehindProxies(slot: Slot): void {
   }
 }
 
-function construct(slot: Slot, inputs: unknown[], extra: readonly unknown[] | undefined): Pending {
+function construct(slot: Slot, inputs: unknown[], extra: Extra): Pending {
   const { fields, definition } = slot.plan
   const { recipe } = definition
   if (recipe.kind === 'value') {
@@ -74,15 +90,19 @@ function construct(slot: Slot, inputs: unknown[], extra: readonly unknown[] | un
   const fieldValues = fields.length > 0 ? inputs.splice(-fields.length) : inputs
   const args = extra ? [...inputs, ...extra] : inputs
   if (recipe.kind === 'class') {
-    const instance = new (recipe.type as new (...args: unknown[]) => object)(...args)
+    const instance = instantiate(recipe.type as Constructor, args)
     for (let index = 0; index < fields.length; index++) (fields[index] as Member).write(instance, fieldValues[index])
     recipe.constructed?.(instance, slot)
-    const lifecycle = lifecycleOf(recipe.type)
+    const lifecycle = (slot.plan.lifecycle ??= lifecycleOf(recipe.type))
     return start(slot, instance, lifecycle, lifecycle.start)
   }
+  return callFactory(slot, recipe, args)
+}
+
+function callFactory(slot: Slot, recipe: Recipe & { kind: 'factory' }, args: unknown[]): Pending {
   const adopt = (made: unknown): Pending => {
     // A factory that hands on another bean must not start or dispose it a second time.
-    const isBorrowed = recipe.borrows || inputs.includes(made) || slot.store.runtime.managed.has(made as object)
+    const isBorrowed = recipe.borrows || args.includes(made) || slot.store.runtime.managed.has(made as object)
     const lifecycle = isBorrowed ? undefined : lifecycleOfObject(made)
     return start(slot, made, lifecycle, lifecycle?.start ?? [])
   }
@@ -92,13 +112,29 @@ function construct(slot: Slot, inputs: unknown[], extra: readonly unknown[] | un
   return made.then(adopt)
 }
 
+/** Spreading is several times slower than passing the usual few arguments one by one. */
+function instantiate(Type: Constructor, args: readonly unknown[]): object {
+  switch (args.length) {
+    case 0:
+      return new Type()
+    case 1:
+      return new Type(args[0])
+    case 2:
+      return new Type(args[0], args[1])
+    case 3:
+      return new Type(args[0], args[1], args[2])
+    default:
+      return new Type(...args)
+  }
+}
+
 function start(slot: Slot, instance: unknown, lifecycle: Lifecycle | undefined, steps: readonly Member[]): Pending {
   slot.instance = instance
   slot.disposers ??= disposersOf(instance, slot.plan.definition, lifecycle)
   if (lifecycle && (slot.disposers || steps.length > 0) && Object(instance) === instance) {
     slot.store.runtime.managed.add(instance as object)
   }
-  return runStartMethods(slot, steps, 0)
+  return steps.length > 0 ? runStartMethods(slot, steps, 0) : finish(slot)
 }
 
 function runStartMethods(slot: Slot, steps: readonly Member[], from: number): Pending {
@@ -155,7 +191,7 @@ function track(slot: Slot, work: Promise<void>): void {
 /** Forgets a bean that failed, so that the next request tries again. What it had built is still disposed. */
 function abandon(slot: Slot, error: unknown): unknown {
   const { plan, store } = slot
-  if (store.slots.get(plan) === slot) store.slots.delete(plan)
+  store.slots.remove(slot)
   if (slot.disposers && !store.closed) store.disposables.push(slot)
   if (error instanceof ScenarioScopeError) return error
   const failure = new BeanCreationError(

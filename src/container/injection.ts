@@ -11,6 +11,10 @@ import type { Store } from './store'
 export class Later {
   constructor(private readonly deliver: () => unknown) {}
 
+  static of(slot: Slot): Later {
+    return new Later(() => slot.value)
+  }
+
   static read(this: void, input: unknown): unknown {
     return Later.isOne(input) ? input.deliver() : input
   }
@@ -31,21 +35,24 @@ export function supply(edge: Edge, store: Store, holder: Slot | undefined): unkn
       if (slot.ready || !holder) return slot.require()
       if (!slot.starting) throw slot.cycleError(holder)
       ;(holder.waitsFor ??= []).push(slot)
-      return new Later(() => slot.value)
+      return Later.of(slot)
     }
     case 'lazy':
       return proxyFor(edge, store, holder)
     case 'provider':
       return providerFor(edge, store, holder)
-    case 'all': {
-      const items = edge.items.map((item) => supply(item, store, holder))
-      return items.some(Later.isOne) ? new Later(() => items.map(Later.read)) : items
-    }
+    case 'all':
+      return supplyAll(edge.items, store, holder)
     case 'constant':
       return edge.value
     case 'container':
       return store
   }
+}
+
+function supplyAll(links: readonly Link[], store: Store, holder: Slot | undefined): unknown {
+  const items = links.map((link) => supply(link, store, holder))
+  return items.some(Later.isOne) ? new Later(() => items.map(Later.read)) : items
 }
 
 /** One `@Bean` method has called another: the caller gets what injection would have given it. */
@@ -98,11 +105,15 @@ export function proxyFor(link: Link, store: Store, holder?: Slot): unknown {
     return createProxy({ label: target.label, type, resolve: ownPrototype(link, store, holder) })
   }
   const pinned = store.enclosing(target.scope)
+  const shared = pinned === store && !link.real ? (store.pinnedProxies ??= new Map()) : undefined
+  if (shared?.has(target)) return shared.get(target)
   const resolve = (): unknown => {
     const slot = pinned && !pinned.closed && !target.overridden ? pinned.slots.get(target) : undefined
     return (slot ?? store.locate(link, undefined)).require()
   }
-  return createProxy({ label: target.label, type, resolve, owner: pinned })
+  const created = createProxy({ label: target.label, type, resolve, owner: pinned })
+  shared?.set(target, created)
+  return created
 }
 
 /** Builds the holder's one prototype on first use, and one replacement for each scope that overrides it. */

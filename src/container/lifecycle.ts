@@ -11,7 +11,7 @@ export interface Lifecycle {
   readonly stop: readonly Member[]
 }
 
-export const NO_LIFECYCLE: Lifecycle = { start: [], stop: [] }
+const NO_LIFECYCLE: Lifecycle = { start: [], stop: [] }
 
 /** `@PostConstruct` methods run base class first, and `@PreDestroy` methods in the reverse order. */
 export function lifecycleOf(type: unknown): Lifecycle {
@@ -46,7 +46,10 @@ export function disposersOf(
     dispose === undefined || dispose === true
       ? own && (object?.[Symbol.asyncDispose] ?? object?.[Symbol.dispose])
       : chosenDisposer(object, dispose, definition)
-  if (!last && !own?.stop.length) return undefined
+  return last || own?.stop.length ? withDecorated(instance, own, last) : undefined
+}
+
+function withDecorated(instance: unknown, own: Lifecycle | undefined, last: Method | undefined): Method[] {
   const decorated = own?.stop.map((member) => member.read(instance) as Method) ?? []
   return [...new Set(last ? [...decorated, last] : decorated)]
 }

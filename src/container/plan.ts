@@ -1,5 +1,6 @@
 // How to build one bean, worked out once per container so that a scenario only follows it.
 import type { Definition } from './definition'
+import type { Lifecycle } from './lifecycle'
 import type { Member } from './members'
 import type { ScopeBinding } from './scope'
 
@@ -41,6 +42,12 @@ export class Plan {
   readonly replacements: Plan[] = []
   /** Whether any scope has overridden this bean. Until then, resolution does not look for overrides. */
   overridden = false
+  /** Where its instances stand in their `SlotTable`. */
+  position = -1
+  /** Shared by the replacements that running scopes make for this bean. */
+  replacementPosition: number | undefined = undefined
+  /** Of a class recipe. */
+  lifecycle: Lifecycle | undefined = undefined
   /** Cache of `asyncBeansBehindProxies`. */
   awaited: readonly Plan[] | undefined
 

@@ -27,7 +27,7 @@ export function unwrap<T>(proxy: T): T {
 
 /** @internal */
 export function sourceOf(candidate: unknown): ProxySource | undefined {
-  return registry.proxies.get(candidate as object)
+  return registry.proxies.get(candidate)
 }
 
 /** @internal */

@@ -12,7 +12,7 @@ export async function refresh(store: Store, target: Plan | undefined): Promise<v
     for (const child of [...(from.children ?? [])].reverse()) await evict(child)
     const isStale = target ? holdersOf(target, from) : (): boolean => true
     await disposeBeans(from, failures, (slot) => isStale(slot.plan) || belongsTo(slot, isStale))
-    for (const [plan, slot] of from.slots) if (slot.ready && isStale(plan)) from.slots.delete(plan)
+    for (const slot of from.slots.all()) if (slot.ready && isStale(slot.plan)) from.slots.remove(slot)
     from.prototypes = from.prototypes?.filter((slot) => !belongsTo(slot, isStale))
   }
   // Otherwise one of them would finish later, on top of dependencies that are gone.

@@ -8,6 +8,7 @@ import type { ProxySource } from './proxy'
 import type { Member } from './members'
 import type { PostProcessor } from './define'
 import type { ScopeSource } from './scope'
+import { createStamp } from './stamp'
 
 /** A handle on what `defineBean`, `defineBeans`, `definePostProcessor`, `registerScope` or `override` declared. */
 export class Declaration {
@@ -39,7 +40,7 @@ export const registry = {
   injectLists: new WeakMap<Class, readonly unknown[]>(),
   lastSource: undefined as { readonly file: string; readonly lines: readonly string[] } | undefined,
   lifecycles: new WeakMap<object, Lifecycle>(),
-  proxies: new WeakMap<object, ProxySource>(),
+  proxies: createStamp<ProxySource>(),
 }
 
 /** @internal The folder of every copy of this library in the process. Each has a registry of its own. */

@@ -67,7 +67,7 @@ export class Runtime {
     this.reportLate = options.reportLate
     this.root = new Store(this, scopes.get('singleton') as ScopeBinding, undefined)
     // A singleton's timers and servers must not inherit the context of whichever scenario asked for it first.
-    this.root.enter = (work) => this.outside(work)
+    this.root.subject = { label: 'the singleton scope', enter: (work) => this.outside(work) }
   }
 
   /** Runs `work` in the async context in which the container was made. */

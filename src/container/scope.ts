@@ -23,6 +23,8 @@ export class ScopeBinding {
   readonly depth: number
   readonly eager: Plan[] = []
   openCount = 0
+  /** How many of its beans have a position in a `SlotTable`. */
+  numbered = 0
   /** Set by the graph once the bean that implements the scope, if it is one, is known. */
   current: (root: Store) => Store | undefined = (root) => root
 

@@ -15,25 +15,28 @@ import type { Runtime } from './runtime'
 import { ScopeBinding } from './scope'
 import { injectedFields } from './signature'
 import type { Slot } from './slot'
+import { SlotTable } from './slot-table'
 
 /** What a scope stands for, such as a scenario. */
 export interface Subject {
   readonly label: string
+  /** Runs the building of a bean in the async context that suits this scope, whoever asked for the bean. */
+  enter<T>(work: () => T): T
   /** Told when code uses one of the beans after the scope has closed. */
   usedLate?(plan: Plan): void
 }
 
 export class Store extends Container {
-  readonly slots = new Map<Plan, Slot>()
+  readonly slots: SlotTable
+  /** One pinned proxy for each bean serves all of its holders. */
+  pinnedProxies: Map<Plan, object> | undefined = undefined
   /** The beans that have something to dispose, in the order they became ready. */
   disposables: Slot[] = []
   /** Kept only while the runtime is observed. */
   prototypes: Slot[] | undefined = undefined
-  children: Set<Store> | undefined = undefined
+  children: Store[] | undefined = undefined
   overrides: Map<Plan, Plan> | undefined = undefined
   subject: Subject | undefined = undefined
-  /** Runs the building of a bean in the async context that suits this scope, whoever asked for the bean. */
-  enter: (<T>(work: () => T) => T) | undefined = undefined
   closed = false
   readonly #serial: number
   #closing: Promise<DisposalFailure[]> | undefined
@@ -44,9 +47,10 @@ export class Store extends Container {
     readonly parent: Store | undefined,
   ) {
     super()
+    this.slots = new SlotTable(scope)
     this.#serial = runtime.opened++
     scope.openCount++
-    if (parent) (parent.children ??= new Set()).add(this)
+    if (parent) (parent.children ??= []).push(this)
   }
 
   get root(): Store {
@@ -114,7 +118,8 @@ export class Store extends Container {
   }
 
   async close(): Promise<void> {
-    const failures = await this.shut()
+    const closing = this.shut()
+    const failures = closing && (await closing)
     if (failures?.length) throw new DisposalError(this.label, failures)
   }
 
@@ -137,7 +142,7 @@ export class Store extends Container {
   shut(): Promise<DisposalFailure[]> | undefined {
     if (this.#closing) return this.#closing.then(() => [])
     if (this.closed) return undefined
-    if (this.parent && this.disposables.length === 0 && !this.children?.size) return this.#markClosed()
+    if (this.parent && this.disposables.length === 0 && !this.children?.length) return this.#markClosed()
     return (this.#closing = this.#disposeAll())
   }
 
@@ -221,7 +226,7 @@ export class Store extends Container {
     do {
       for (const child of [...(this.children ?? [])].reverse()) failures.push(...((await child.shut()) ?? []))
       await disposeBeans(this, failures)
-    } while (this.disposables.length > 0 || this.children?.size)
+    } while (this.disposables.length > 0 || this.children?.length)
     this.#markClosed()
     return failures
   }
@@ -230,6 +235,8 @@ export class Store extends Container {
   #markClosed(): undefined {
     this.closed = true
     this.scope.openCount--
-    this.parent?.children?.delete(this)
+    const siblings = this.parent?.children
+    if (siblings?.at(-1) === this) siblings.pop()
+    else siblings?.splice(siblings.indexOf(this), 1)
   }
 }

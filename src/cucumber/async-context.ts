@@ -16,26 +16,13 @@ const ATTEMPT = Symbol('attempt')
 /** Call from a scenario hook, with that hook's World. */
 export function followWorld(world: object, attempt: Attempt): void {
   state.attempts.set(world, attempt)
-  state.followWorld ??= chooseReader(world)
-  state.followWorld(world, attempt)
-}
-
-function chooseReader(current: object): (world: object, attempt: Attempt) => void {
-  const storage = storageBehindWorld()
-  if (storage?.getStore()?.world !== current) {
-    scenarioState.ambient = readThroughWorld
-    return (world, attempt) => Object.defineProperty(world, ATTEMPT, { value: attempt, configurable: true })
+  if (state.readsWorldProxy === undefined) {
+    const storage = storageBehindWorld()
+    const isTrusted = storage?.getStore()?.world === world
+    state.readsWorldProxy = !isTrusted
+    scenarioState.ambient = isTrusted ? () => state.attempts.get(storage.getStore()?.world) : readThroughWorld
   }
-  let latestWorld: object | undefined
-  let latestAttempt: Attempt | undefined
-  scenarioState.ambient = (): Attempt | undefined => {
-    const world = storage.getStore()?.world
-    return world && (world === latestWorld ? latestAttempt : state.attempts.get(world))
-  }
-  return (world, attempt) => {
-    latestWorld = world
-    latestAttempt = attempt
-  }
+  if (state.readsWorldProxy) Object.defineProperty(world, ATTEMPT, { value: attempt, configurable: true })
 }
 
 function storageBehindWorld(): Storage | undefined {

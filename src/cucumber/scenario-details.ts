@@ -1,12 +1,13 @@
 // Reads what `Scenario` shows from the argument of a Cucumber hook.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
 import type { AttemptDetails } from '../scenario/attempt'
+import type { Worker } from './state'
 
 export function detailsOf(
   hook: ITestCaseHookParameter,
   world: object,
   attempt: number,
-  parameters: AttemptDetails['parameters'],
+  worker: Worker,
 ): AttemptDetails {
   const { pickle, gherkinDocument, testCaseStartedId } = hook
   return {
@@ -16,9 +17,9 @@ export function detailsOf(
     uri: pickle.uri,
     featureName: gherkinDocument.feature?.name ?? '',
     attempt,
-    workerId: process.env.CUCUMBER_WORKER_ID,
+    workerId: worker.id,
     // A user's World need not keep its copy, and the run's own must not be shared between scenarios.
-    parameters: (world as Partial<AttemptDetails>).parameters ?? structuredClone(parameters),
+    parameters: (world as Partial<AttemptDetails>).parameters ?? structuredClone(worker.run.parameters),
     world,
     findLine: () => lineOf(hook),
   }

@@ -54,7 +54,7 @@ function open(worker: Worker, world: object, hook: ITestCaseHookParameter): Pend
   // The retry starts from the polluted state, so it would pass and hide the leak.
   if (isRetry && previous.leak) run.reportLate(previous.leak)
   worker.previous = { pickleId: hook.pickle.id, attempt: isRetry ? previous.attempt + 1 : 0 }
-  const attempt = run.open(detailsOf(hook, world, worker.previous.attempt, run.parameters))
+  const attempt = run.open(detailsOf(hook, world, worker.previous.attempt, worker))
   followWorld(world, attempt)
   audit?.begin(attempt)
   return run.start(attempt)

@@ -1,6 +1,7 @@
 // The Cucumber layer's module state.
 import type { Audit } from '../audit/audit'
 import type { ScenarioScopeError } from '../container/errors'
+import { createStamp } from '../container/stamp'
 import type { Attempt } from '../scenario/attempt'
 import type { Run } from '../scenario/run'
 import type { Wording } from './wording'
@@ -9,6 +10,7 @@ import type { Wording } from './wording'
 export interface Worker {
   readonly run: Run
   readonly audit: Audit | undefined
+  readonly id: string | undefined
   /** Hooks are not told the attempt's number, but a retry directly follows its predecessor, in the same worker. */
   previous: { readonly pickleId: string; readonly attempt: number; leak?: ScenarioScopeError } | undefined
 }
@@ -25,10 +27,10 @@ export const state = {
   loading: undefined as Loading | undefined,
   worker: undefined as Worker | undefined,
   /** By World. */
-  attempts: new WeakMap<object, Attempt>(),
+  attempts: createStamp<Attempt>(),
   stepClasses: new WeakSet<object>(),
   /** Faults in step classes, kept for the start-up check. */
   problems: [] as ScenarioScopeError[],
-  /** Ties a World's async context to its attempt. Chosen in the first scenario. */
-  followWorld: undefined as ((world: object, attempt: Attempt) => void) | undefined,
+  /** Decided in the first scenario: see async-context.ts. */
+  readsWorldProxy: undefined as boolean | undefined,
 }

@@ -99,7 +99,7 @@ export class Wording {
   }
 
   #chosen(): Glue {
-    const attempt = state.worker?.run.running
+    const attempt = this.#candidates.length > 1 ? state.worker?.run.running : undefined
     return (attempt && this.#matches(attempt)[0]?.glue) ?? this.#first
   }
 
@@ -110,7 +110,12 @@ export class Wording {
 
   #length(): unknown {
     if (!state.worker?.run.running) this.#isWrapped = true
-    const { arity, label } = this.#chosen()
-    return ++this.#lengthReads === 2 ? { toString: () => `the name ${label} and has ${arity}` } : arity
+    const glue = this.#chosen()
+    return ++this.#lengthReads === 2 ? arityWithName(glue) : glue.arity
   }
+}
+
+/** Fits into Cucumber's sentence "function has … arguments, should have …". */
+function arityWithName({ label, arity }: Glue): object {
+  return { toString: () => `the name ${label} and has ${arity}` }
 }

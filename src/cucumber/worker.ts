@@ -32,7 +32,7 @@ export function currentWorker({ parameters }: RunContext): Worker {
   const run = checkedRun(parameters)
   const ignored = listOf(scenarioState.settings.auditIgnore)
   const audit = mode === 'off' ? undefined : new (loadAudit().Audit)(run, mode, ignored)
-  return (state.worker = { run, audit, previous: undefined })
+  return (state.worker = { run, audit, id: process.env.CUCUMBER_WORKER_ID, previous: undefined })
 }
 
 export async function stopWorker(): Promise<void> {

@@ -41,7 +41,6 @@ export class Attempt implements Subject {
     readonly details: AttemptDetails,
   ) {
     store.subject = this
-    store.enter = (work) => this.enter(work)
   }
 
   get label(): string {

@@ -68,7 +68,7 @@ export class Run {
   /** Disposes the feature beans, unless the next scenario is in the same file. */
   leaveFeatureFor(uri: string | undefined): Promise<void> | undefined {
     const feature = this.#feature
-    if (!feature || feature.uri === uri || feature.store.children?.size) return undefined
+    if (!feature || feature.uri === uri || feature.store.children?.length) return undefined
     const forget = (failures: DisposalFailure[] = []): undefined => {
       if (this.#feature === feature) this.#feature = undefined
       if (failures.length > 0) this.reportLate(new DisposalError(feature.store.label, failures))
@@ -80,8 +80,10 @@ export class Run {
     const { uri, featureName } = details
     if (this.#feature?.uri !== uri) {
       const store = this.root.createChild('feature')
-      store.subject = { label: `the feature ${JSON.stringify(featureName)} (${uri})` }
-      store.enter = this.root.enter
+      store.subject = {
+        label: `the feature ${JSON.stringify(featureName)} (${uri})`,
+        enter: (work) => this.#outside(work),
+      }
       this.#feature = { uri, store }
     }
     const attempt = new Attempt(this, this.#feature.store.createChild('scenario'), details)

@@ -123,7 +123,9 @@ function expressSessionId(request: IncomingMessage): string | undefined {
 /** Events arrive in the context of the connection, which a keep-alive client shares between requests. */
 function runListenersIn(exchange: Exchange, emitter: EventEmitter): void {
   const emit = emitter.emit.bind(emitter)
-  emitter.emit = (...args: Parameters<typeof emit>): boolean => state.exchanges.run(exchange, emit, ...args)
+  // V8 puts a function literal that is assigned to a property into the old generation, and the request along with it.
+  const emitInScope = (...args: Parameters<typeof emit>): boolean => state.exchanges.run(exchange, emit, ...args)
+  emitter.emit = emitInScope
 }
 
 /** Calls back once, after the application's own 'close' listeners. */

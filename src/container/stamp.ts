@@ -1,0 +1,28 @@
+// Attaches hidden data to someone else's object, as a WeakMap would. V8 keeps a WeakMap's values alive until a full
+// collection, so each scenario's whole object graph would be promoted to the old generation; a private field dies young.
+// A base constructor that returns another object makes the subclass's field land on that object, even on a proxy.
+
+export interface Stamp<T> {
+  set(object: object, value: T): void
+  get(object: unknown): T | undefined
+}
+
+class Substitute {
+  constructor(object: object) {
+    return object
+  }
+}
+
+export function createStamp<T>(): Stamp<T> {
+  return class Stamped extends Substitute {
+    #value: T | undefined
+
+    static set(object: object, value: T): void {
+      ;(#value in object ? object : new Stamped(object)).#value = value
+    }
+
+    static get(object: unknown): T | undefined {
+      return typeof object === 'object' && object !== null && #value in object ? object.#value : undefined
+    }
+  }
+}
