@@ -1,0 +1,3 @@
+Feature: Proxies
+  Scenario: Calls
+    Given calls are timed

@@ -1,0 +1,27 @@
+// The benchmarks. Usage: npm run bench [-- SECTION...]; ROUNDS sets how often each whole process is timed.
+import { cpus, totalmem } from 'node:os'
+import { micro } from './micro.mjs'
+import { install } from './projects.mjs'
+import { audit, loaders, moreScenarios, precompiled } from './whole-process.mjs'
+
+const SECTIONS = {
+  precompiled,
+  loaders,
+  containers: micro('containers'),
+  proxies: micro('proxies'),
+  scaling: micro('scaling'),
+  scenarios: moreScenarios,
+  async: micro('async'),
+  audit,
+}
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)
+const unknown = chosen.find((name) => !Object.hasOwn(SECTIONS, name))
+if (unknown) throw new Error(`There is no section ${unknown}. Choose from: ${Object.keys(SECTIONS).join(', ')}.`)
+
+const projects = install()
+console.log(`${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB`)
+for (const name of chosen) {
+  console.log(`\n## ${name}\n`)
+  SECTIONS[name](projects)
+}
