@@ -26,7 +26,9 @@ export function create(plan: Plan, store: Store, requester: Slot | undefined, ex
   if (plan.scope) store.slots.add(slot)
   let work: Pending
   try {
-    work = store.subject && requester?.store !== store ? buildIn(store.subject, slot, extra) : build(slot, extra)
+    // A requester that is being built in the same container has entered its context already.
+    const isInside = requester?.store === store && !requester.ready
+    work = store.subject && !isInside ? buildIn(store.subject, slot, extra) : build(slot, extra)
   } catch (error) {
     throw abandon(slot, error)
   }

@@ -129,6 +129,18 @@ export function methodOf(type: Class, member: Member): Method {
   return holder[member.key] ?? (member.method as Method)
 }
 
+/** @internal Decorated members whose class never got the decorator that would put them to use. */
+export function unclaimedMembers(role: string): DefinitionError[] {
+  const members = [...registry.unclaimed].filter(([{ note }]) => note.role === role)
+  return members.map(([{ note, className, key }, missing]) => {
+    const method = className ? `${className}.${String(key)}` : `the method ${String(key)}`
+    return new DefinitionError(
+      `${note.decorator} on ${method} (${note.site}) would never run, because its class lacks ${missing}.`,
+      `put ${missing} on that class, or on a subclass that is loaded.`,
+    )
+  })
+}
+
 function isStandard(context: unknown): context is StandardContext {
   return typeof context === 'object' && context !== null && 'kind' in context
 }

@@ -2,8 +2,10 @@
 import { CallSite } from '../container/call-site'
 import { requestOf, type Injectable } from '../container/dependencies'
 import { ScopeNotActiveError } from '../container/errors'
+import type { Graph } from '../container/graph'
 import { proxyFor } from '../container/injection'
 import { nameOf } from '../container/keys'
+import type { Edge } from '../container/plan'
 import { createProxy, unwrap } from '../container/proxy'
 import { declare } from '../container/registry'
 import type { Store } from '../container/store'
@@ -21,10 +23,14 @@ export function bean<T extends object>(dependency: Injectable<T>): T {
   }
   // A prototype has to stay the same object from one call to the next, so each scenario gets one.
   const prototypes = new WeakMap<Store, unknown>()
+  let linked: { readonly graph: Graph; readonly edge: Edge } | undefined
   const resolve = (): unknown => {
     const store = currentStore(label)
-    const edge = store.runtime.graph.edgeFor(dependency, 'bean()')
-    if (edge.kind !== 'bean' || edge.target.scope) return store.get(dependency)
+    const { graph } = store.runtime
+    if (linked?.graph !== graph) linked = { graph, edge: graph.edgeFor(dependency, 'bean()') }
+    const { edge } = linked
+    if (edge.kind !== 'bean') return store.get(dependency)
+    if (edge.target.scope) return store.locate(edge, undefined).require()
     if (!prototypes.has(store)) prototypes.set(store, proxyFor(edge, store))
     return unwrap(prototypes.get(store))
   }

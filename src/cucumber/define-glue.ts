@@ -9,9 +9,8 @@ import { describeGlue, type Glue, type RunHookKind, type ScenarioHookKind } from
 import { closeCoordinatorToo, install } from './install'
 import { callMethod, callOnBean, invokeInScenario, splitCallback } from './invoke'
 import { state, type Loading } from './state'
-import { cucumberIsAtLeast } from './version'
 import { defineStep } from './wording'
-import { abandonWorker, currentWorker, type RunContext } from './worker'
+import { currentWorker, type RunContext } from './worker'
 import { attemptOfWorld } from './world'
 
 export function defineGlue(glue: Glue): void {
@@ -30,9 +29,7 @@ function defineScenarioHook(kind: ScenarioHookKind, glue: Glue, { orders }: Load
     return reportProblem(glue, `takes ${glue.arity} arguments`, "take at most the hook's argument and a callback.")
   }
   function code(this: object, ...args: unknown[]): unknown {
-    const attempt = attemptOfWorld(this)
-    if (kind === 'After') attempt.result = (args[0] as cucumber.ITestCaseHookParameter).result
-    return invokeInScenario(glue, attempt, args)
+    return invokeInScenario(glue, attemptOfWorld(this), args)
   }
   Object.defineProperty(code, 'length', { value: glue.arity })
   const { options, site } = glue.member.note
@@ -66,19 +63,11 @@ function defineRunHook(kind: RunHookKind, glue: Glue, loading: Loading): void {
   }
   function code(this: RunContext, ...args: unknown[]): Promise<unknown> | undefined {
     const { callback } = splitCallback(args, code.length)
-    if (!callback) return run(this).catch(failRun)
-    const done = (error?: unknown): void => void (error ? failRun(error).catch(callback) : callback())
-    return void run(this, done).catch(done)
+    return callback ? void run(this, callback).catch(callback) : run(this)
   }
   Object.defineProperty(code, 'length', { value: Math.max(0, glue.arity - inject.length) })
   if (on === 'COORDINATOR') closeCoordinatorToo(loading, on)
   site.impersonate(() => cucumber[kind](options, code))
-}
-
-/** Up to version 12, Cucumber runs no further run hook after one has failed, ours included. */
-async function failRun(error: unknown): Promise<never> {
-  if (!cucumberIsAtLeast(13)) await abandonWorker()
-  throw error
 }
 
 function defineParameterType(glue: Glue): void {

@@ -1,6 +1,7 @@
 // Adds the library's hooks to Cucumber, once for each load of the support code.
 import { After, AfterAll, Before, BeforeAll } from '@cucumber/cucumber'
-import { OUTERMOST, sortHooksWhenLoaded } from './hook-order'
+import { arrangeHooks, OUTERMOST } from './arrange-hooks'
+import { hooksIn, isLoading, whenLoaded } from './builder'
 import { refuseSecondCucumber } from './copies'
 import { closeScenario, openScenario } from './scenario-hooks'
 import { state, type Loading } from './state'
@@ -9,24 +10,20 @@ import { startWorker, stopWorker } from './worker'
 // These hooks keep their own time: startTimeout and disposeTimeout name the bean that was slow.
 const NO_TIMEOUT = -1
 
-/** `undefined` when Cucumber is not running, as when a unit test imports a step class. */
+/** `undefined` when Cucumber is not loading support code, as when a unit test imports a step class. */
 export function install(): Loading | undefined {
-  if (state.loading || state.worker?.run.running) return state.loading
-  try {
-    BeforeAll({ name: 'Start the container', timeout: NO_TIMEOUT }, startWorker)
-  } catch (error) {
-    if (!String(error).includes("isn't running")) throw error
-    refuseSecondCucumber()
-    return undefined
-  }
+  if (!isLoading()) return void (state.worker ?? refuseSecondCucumber())
+  const identity = hooksIn('beforeTestRun')
+  if (state.loading?.identity === identity) return state.loading
+  BeforeAll({ name: 'Start the container', timeout: NO_TIMEOUT }, startWorker)
   AfterAll({ name: 'Dispose the singletons', timeout: NO_TIMEOUT }, stopWorker)
   Before({ name: 'Open the scenario scope', timeout: NO_TIMEOUT }, openScenario)
   After({ name: 'Close the scenario scope', timeout: NO_TIMEOUT }, closeScenario)
   const orders = new Map<unknown, number>(
     [startWorker, stopWorker, openScenario, closeScenario].map((hook) => [hook, OUTERMOST]),
   )
-  sortHooksWhenLoaded(orders, () => (state.loading = undefined))
-  return (state.loading = { wordings: new Map(), orders, closesCoordinator: false })
+  whenLoaded(() => arrangeHooks(orders))
+  return (state.loading = { identity, wordings: new Map(), orders, closesCoordinator: false })
 }
 
 /** A coordinator hook gets singletons of its own, which the workers' AfterAll hook never sees. */

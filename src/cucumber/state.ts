@@ -17,6 +17,8 @@ export interface Worker {
 
 /** What is kept while Cucumber loads one set of support files. */
 export interface Loading {
+  /** Differs from one load to the next. */
+  readonly identity: object
   readonly wordings: Map<string, Wording>
   /** The `order` of hooks, by the function that Cucumber was given. */
   readonly orders: Map<unknown, number>

@@ -15,7 +15,7 @@ export interface RunContext {
 }
 
 export async function startWorker(this: RunContext): Promise<void> {
-  // Up to version 12, a failing run hook makes Cucumber skip ours, and the API may then start another run.
+  // Up to version 12, a run hook that times out makes Cucumber skip ours, and the API may then start another run.
   if (state.worker) await abandonWorker()
   const { run } = currentWorker(this)
   try {

@@ -1,5 +1,6 @@
 // One root container and the scenarios that pass through it: a Cucumber worker's run, or a container made by hand.
 import { DisposalError, type DisposalFailure, type ScenarioScopeError } from '../container/errors'
+import { unclaimedMembers } from '../container/members'
 import type { Plan } from '../container/plan'
 import { registry, type Entry } from '../container/registry'
 import { Runtime } from '../container/runtime'
@@ -35,7 +36,7 @@ export class Run {
     const settings = { ...state.settings, ...options }
     const profiles = options.profiles === undefined ? activeProfiles() : listOf(options.profiles)
     const files = listOf(settings.properties)
-    const problems = [...(options.problems ?? [])]
+    const problems = [...(options.problems ?? []), ...(options.entries ? [] : unclaimedMembers('bean'))]
     this.parameters = options.parameters ?? {}
     const tree = loadTree(files, profiles, this.parameters, (problem) => problems.push(problem))
     const properties = new Properties(tree, files, profiles)

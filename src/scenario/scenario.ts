@@ -56,7 +56,7 @@ export class Scenario {
     return this.#attempt.details.world
   }
 
-  /** Set for `@After` methods, deferred functions and disposers. */
+  /** Set for After hooks, deferred functions and disposers. */
   get result(): ScenarioResult | undefined {
     return this.#attempt.result
   }

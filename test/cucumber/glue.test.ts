@@ -60,7 +60,7 @@ describe('steps and hooks', () => {
         steps: `
           cucumber.BeforeAll(() => record('plain BeforeAll'))
           cucumber.Before(() => record('plain Before ' + bean(Scenario).name))
-          cucumber.After(() => record('plain After'))
+          cucumber.After(() => record('plain After ' + bean(Scenario).result.status))
           cucumber.AfterAll(() => record('plain AfterAll'))
           @Component({ eager: true }) class Server {
             name = 'server'
@@ -101,7 +101,15 @@ describe('steps and hooks', () => {
           'step with 0',
           'after step',
         ],
-        ...['plain After', 'after 2', 'after 1 PASSED false', '-each true', 'last server', 'plain AfterAll', '-server'],
+        ...[
+          'plain After PASSED',
+          'after 2',
+          'after 1 PASSED false',
+          '-each true',
+          'last server',
+          'plain AfterAll',
+          '-server',
+        ],
       ])
     })
   }

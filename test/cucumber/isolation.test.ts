@@ -166,7 +166,7 @@ describe('fresh state under cucumber-js', () => {
           constructor(public scenario) {}
           @Given('a step') step() { record('till ' + till.serial + ', attempt ' + this.scenario.attempt) }
         }
-        cucumber.AfterAll(() => { if (serial === 3) throw new Error('stops our AfterAll') })`,
+        cucumber.AfterAll({ timeout: 10 }, () => serial === 3 && sleep(50)) // Stops our AfterAll from running.`,
       feature: scenarios('a step'),
       files: {
         'twice.mjs': `

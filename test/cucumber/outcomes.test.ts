@@ -258,6 +258,8 @@ describe('outcomes under cucumber-js', () => {
   const startFailures = {
     'an eager singleton': `@Component({ eager: true }) class Broken { @PostConstruct() async start() { throw new Error('cannot start') } }`,
     'a BeforeAll method': `@Steps() class Hooks { @BeforeAll() static fail() { throw new Error('cannot start') } }`,
+    'a plain BeforeAll': `cucumber.BeforeAll(() => { throw new Error('cannot start') })`,
+    'a plain BeforeAll with a callback': `cucumber.BeforeAll((done) => { throw new Error('cannot start') })`,
     'a BeforeAll callback': `@Steps() class Hooks { @BeforeAll() static fail(done) { done(new Error('cannot start')) } }`,
   }
   for (const [name, source] of Object.entries(startFailures)) {

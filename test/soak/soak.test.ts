@@ -7,7 +7,10 @@ const SCENARIOS = Number(process.env.SCENARIOS ?? 50_000)
 function features(amount) {
   const feature = (index) => {
     const rows = Array.from({ length: 20 }, (_, row) => `|${index * 20 + row}|\n`)
-    return [`features/${index}.feature`, `Feature: F\nScenario Outline: S\n* visit <n>\nExamples:\n|n|\n${rows.join('')}`]
+    return [
+      `features/${index}.feature`,
+      `Feature: F\nScenario Outline: S\n* visit <n>\nExamples:\n|n|\n${rows.join('')}`,
+    ]
   }
   return Object.fromEntries(Array.from({ length: amount / 20 }, (_, index) => feature(index)))
 }
@@ -59,14 +62,26 @@ describe('a soak run', function () {
         }
         cucumber.AfterAll(() => record(JSON.stringify(totals)))`,
     })
-    const { stdout, stderr, events } = await node([CUCUMBER, '--parallel', '2', '--retry', '1', '--order', 'random:1', '--format', './tally.cjs'])
+    const { stdout, stderr, events } = await node([
+      CUCUMBER,
+      '--parallel',
+      '2',
+      '--retry',
+      '1',
+      '--order',
+      'random:1',
+      '--format',
+      './tally.cjs',
+    ])
     const total = (name) => events.reduce((sum, worker) => sum + JSON.parse(worker)[name], 0)
     const retried = SCENARIOS * 0.21
     const attempts = SCENARIOS + retried
     expect([JSON.parse(stdout), events.length]).to.eql([{ attempts, retried, success: true }, 2])
     expect(['created', 'disposed', 'leaks', 'lateWrites'].map(total)).to.eql([attempts, attempts, 0, SCENARIOS / 100])
     expect(occurrences(stderr, 'had ended')).to.equal(SCENARIOS / 100)
-    console.log(`      ${attempts} attempts, ${total('disposed')} disposed, ${total('lateWrites')} late writes, ${total('leaks')} leaks`)
+    console.log(
+      `      ${attempts} attempts, ${total('disposed')} disposed, ${total('lateWrites')} late writes, ${total('leaks')} leaks`,
+    )
   })
 
   it("keeps the heap level with plain Cucumber's when each scenario has a 1 MB bean", async () => {
@@ -89,12 +104,19 @@ describe('a soak run', function () {
     const heaps = {}
     for (const [name, steps] of Object.entries(styles)) {
       const isOurs = name === 'ours'
-      const { node } = project({ steps, files: { ...features(10_020), 'tally.cjs': TALLY }, register: isOurs, ...(!isOurs && { imports: '' }) })
+      const { node } = project({
+        steps,
+        files: { ...features(10_020), 'tally.cjs': TALLY },
+        register: isOurs,
+        ...(!isOurs && { imports: '' }),
+      })
       // In a worker, whose heap does not also hold the coordinator's record of the run.
       const { stdout, events } = await node(['--expose-gc', CUCUMBER, '--parallel', '1', '--format', './tally.cjs'])
       expect(JSON.parse(stdout)).to.eql({ attempts: 10_020, retried: 0, success: true })
       heaps[name] = events.map(Number)
-      console.log(`      ${name}, MB after every 1,000 scenarios: ${heaps[name].map((heap) => heap.toFixed(1)).join(' ')}`)
+      console.log(
+        `      ${name}, MB after every 1,000 scenarios: ${heaps[name].map((heap) => heap.toFixed(1)).join(' ')}`,
+      )
     }
     expect(heaps.ours).to.have.length(11)
     heaps.ours.forEach((heap, index) => expect(heap - heaps.plain[index]).to.be.below(3))

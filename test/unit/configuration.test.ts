@@ -137,6 +137,16 @@ describe('@Configuration', () => {
     )
   })
 
+  it('is missed on a class with @Bean methods', () => {
+    class Forgotten {
+      @Bean({ provide: A }) make() {}
+    }
+    expect(problems()[0]).to.match(
+      /^DefinitionError: @Bean on (Forgotten.|the method )make \(HERE\) would never run, because its class lacks @Configuration\(\).\nFix: put @Configuration\(\) on that class, or on a subclass that is loaded.$/,
+    )
+    expect(createContainer({ include: [] }).get(optional(A))).to.equal(undefined)
+  })
+
   it('checks methods at start-up', () => {
     @Configuration()
     class Config {

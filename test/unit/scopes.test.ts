@@ -5,6 +5,7 @@ import {
   Container,
   createContainer,
   defineBean,
+  lazy,
   PostConstruct,
   provider,
   registerScope,
@@ -84,6 +85,15 @@ describe('scopes', () => {
       expect([await call('first'), await call('second')]).to.eql(['first', 'second'])
     })
   }
+
+  it("builds a singleton's lazy prototype outside the scenario too", async () => {
+    const useFactory = (scenario) => ({ name: AsyncResource.bind(() => scenario.name) })
+    const part = counted('prototype', { inject: [Scenario], useFactory })
+    const holder = counted('singleton', { inject: [lazy(() => part)] })
+    const { scenario } = suite()
+    const call = (name) => scenario((container) => container.get(holder).args[0].name(), { name })
+    expect([await call('first'), await call('second')]).to.eql(['first', 'second'])
+  })
 
   it('ties a scenario bean to its scenario, though it was first used from outside', async () => {
     const timer = counted('scenario', {
