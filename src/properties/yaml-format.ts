@@ -69,7 +69,9 @@ class Converter {
     for (const { key, value } of node.items) {
       if (!isScalar(key)) throw new PropertyError(`${origin} has a key that is not plain text.`, 'quote the key.')
       const child = this.convert(value, key.range[0], depth)
-      if (key.source === '<<' && key.type === 'PLAIN') merged.push(...(child.items ?? [child]))
+      const sources = child.items ?? [child]
+      const isMerge = key.source === '<<' && key.type === 'PLAIN' && sources.every(({ children }) => children)
+      if (isMerge) merged.push(...sources)
       else own.push([key.source, child])
     }
     const layers = [...merged.reverse(), mapNode(origin, own)]

@@ -81,6 +81,8 @@ describe('the docs', () => {
       tsNode: true,
       steps: `@Steps() class S { @Given('number {int}') step(number) {} }`,
       feature: scenarios(...names),
+      // Or c8 would take the settings of the checkout around this project.
+      files: { '.c8rc.json': '{}' },
     })
     const report = (name) => readFileSync(join(folder, 'reports', name), 'utf8')
     const ran = []

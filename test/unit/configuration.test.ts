@@ -158,4 +158,38 @@ describe('@Configuration', () => {
       'DefinitionError: A("short") (HERE) takes 1 argument, but its inject list has 0.',
     ])
   })
+
+  it('gives a promise for an async method whose own dependencies are still starting', async () => {
+    defineBean({ provide: C, useFactory: () => tick().then(() => 'c') })
+    @Configuration()
+    class Config {
+      @Bean({ provide: A, inject: [C] }) async a(c?) {
+        return `${c}a`
+      }
+      @Bean({ provide: B }) async b() {
+        return `${await this.a()}b`
+      }
+    }
+    expect(await createContainer().getAsync(B)).to.equal('cab')
+  })
+
+  it('keeps track of the caller while another factory comes and goes', async () => {
+    const events = []
+    @Configuration()
+    class Config {
+      @Bean({ provide: A }) quick() {
+        return {}
+      }
+      @Bean({ provide: B, scope: 'prototype', dispose: () => events.push('-part') }) part() {
+        return {}
+      }
+      @Bean({ provide: C, scope: 'scenario' }) async slow() {
+        this.quick()
+        await tick()
+        return [this.part()]
+      }
+    }
+    await suite().scenario((container) => container.getAsync(C))
+    expect(events).to.eql(['-part'])
+  })
 })

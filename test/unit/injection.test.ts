@@ -354,4 +354,20 @@ describe('injection', () => {
     expect(await suite().scenario((container) => container.get(last))).to.equal(999)
     expect(disposed).to.eql(Array.from({ length: 1000 }, (_, index) => 999 - index))
   })
+
+  it('passes any number of constructor arguments, and gives all() the real instances', async () => {
+    const keys = ['a', 'b', 'c', 'd'].map((name) => token(name))
+    for (const provide of keys) defineBean({ provide, useValue: provide.name })
+    class Any {
+      args
+      constructor(...args) {
+        this.args = args.join('')
+      }
+    }
+    for (const length of [0, 1, 2, 3, 4])
+      defineBean({ provide: Any, scope: 'scenario', useClass: Any, inject: keys.slice(0, length) })
+    const { root, scenario } = suite()
+    const found = await scenario(() => root.get(all(Any)))
+    expect(found.map(({ args }) => args)).to.eql(['', 'a', 'ab', 'abc', 'abcd'])
+  })
 })

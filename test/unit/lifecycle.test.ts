@@ -397,4 +397,62 @@ describe('lifecycle', () => {
     await scenario(() => events.push('last'), { tags: ['@dirtiesContext'] })
     expect(events).to.eql(['+server', '+cache', '-server', '+server', 'next', 'last', '-server'])
   })
+
+  it('closes children last opened first, once each, including one that a disposer opens', async () => {
+    let serial = 0
+    const bean = logged('bean', { useFactory: () => ++serial, dispose: (number) => events.push(number) })
+    const dispose = () => void root.createChild('scenario').get(bean)
+    const opener = logged('opener', { scope: 'singleton', useFactory: () => ({}), dispose })
+    const root = createContainer()
+    const children = [1, 2, 3].map(() => root.createChild('scenario'))
+    for (const child of children) child.get(bean)
+    root.get(opener)
+    await children[1].close()
+    await root.refresh(StoryContext)
+    await root.close()
+    expect(events).to.eql([2, 3, 1, 4])
+  })
+
+  it("reports a scope's failures to the first caller of close only", async () => {
+    const bean = logged('bean', { dispose: () => tick().then(() => expect.fail('stuck')) })
+    const child = createContainer().createChild('scenario')
+    child.get(bean)
+    const outcomes = await Promise.allSettled([child.close(), child.close()])
+    expect(outcomes.map(({ status }) => status)).to.eql(['rejected', 'fulfilled'])
+  })
+
+  it('does not hold up a scenario, or a refresh, for the bean of another that never starts', async () => {
+    const stuck = logged('stuck', { useFactory: () => gate().opened })
+    const { root, scenario } = suite({ disposeTimeout: 5 })
+    const output = await stderrOf(async () => {
+      await scenario((container) => void (container.getAsync(stuck), container.get(Scenario).defer(() => {})))
+      await root.refresh()
+      void root.createChild('scenario').getAsync(stuck)
+      await root.createChild('scenario').refresh()
+    })
+    expect(output).to.equal('')
+  })
+
+  it('limits a deferred function like a disposer', async () => {
+    const hang = (container) => container.get(Scenario).defer(() => gate().opened)
+    expect((await rejection(suite({ disposeTimeout: 5 }).scenario(hang))).message).to.contain('disposeTimeout of 5 ms')
+  })
+
+  it('builds nothing early that is synchronous, provided or lazy', async () => {
+    @Component({ scope: 'scenario' })
+    class Plain {
+      serial = events.push('+plain')
+    }
+    const slow = logged('slow', { useFactory: async () => events.push('+slow') })
+    const asyncPart = logged('part', {
+      scope: 'prototype',
+      inject: [slow],
+      useFactory: async () => events.push('+part'),
+    })
+    const deferred = [provider(asyncPart), provider(slow)]
+    const sync = logged('sync factory')
+    const holder = logged('holder', { scope: 'singleton', inject: [Plain, ...deferred, lazy(() => sync)] })
+    await suite().scenario((container) => container.getAsync(holder))
+    expect(events).to.eql(['+holder'])
+  })
 })

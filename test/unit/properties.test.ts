@@ -123,6 +123,10 @@ describe('properties', () => {
     ]).to.eql([['__proto__'], undefined, undefined, 5])
   })
 
+  it('keeps a << that has nothing to merge as a key', () => {
+    expect(load({ 'a.yaml': 'a: { <<: 1 }' }).read(value('a'))).to.eql({ '<<': 1 })
+  })
+
   it('fills placeholders from properties, then the environment, then the default', () => {
     process.env.SCOPE_TEST_PORT = '8080'
     const { read } = load({

@@ -130,4 +130,24 @@ describe('a scoped proxy', () => {
       )
     })
   }
+
+  it('knows its class outside a scenario, also for a factory or a token, and passes on a function', async () => {
+    const [TOKEN, FUNCTION, HOLDER] = ['token', 'function', 'holder'].map(token)
+    defineBean({ provide: Map, scope: 'scenario', useFactory: () => new Map() })
+    defineBean({ provide: TOKEN, scope: 'scenario', useClass: Cart })
+    defineBean({ provide: FUNCTION, scope: 'scenario', useFactory: () => Object.assign(() => {}, { tag: 1 }) })
+    defineBean({ provide: HOLDER, inject: [Map, TOKEN, FUNCTION], useFactory: (...proxies) => proxies })
+    const { root, scenario } = suite()
+    const [map, cart, callable] = root.get(HOLDER)
+    expect([map instanceof Map, cart instanceof Cart, cart[Symbol.toStringTag]]).to.eql([true, true, undefined])
+    await scenario(() =>
+      expect([
+        callable.tag,
+        cart.absent,
+        cart[Symbol.toStringTag],
+        cart[Symbol.dispose],
+        Reflect.preventExtensions(cart),
+      ]).to.eql([1, undefined, undefined, undefined, false]),
+    )
+  })
 })
