@@ -174,6 +174,18 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
       })
     }
 
+    it("shows a worker's start-up problems and the audit's findings", async () => {
+      const missing = `require('cucumber-scenario-scope').bean(class Absent {})`
+      const leaking = `require('@cucumber/cucumber').Before(() => { setTimeout(() => {}, 500) })`
+      const outputWith = async (code) => {
+        writeFileSync(join(folder, 'extra.cjs'), code)
+        const args = ['--require', 'extra.cjs', '--parallel', '1', 'features/isolation.feature:11']
+        return (await execute('cucumber-js', args, folder, { ...env, SCENARIO_SCOPE_AUDIT: 'fail' })).output
+      }
+      expect(await outputWith(missing)).to.contain('No bean provides Absent: asked for by bean() (extra.cjs:1).')
+      expect(await outputWith(leaking)).to.contain('1) a timer was left open, started at extra.cjs:1')
+    })
+
     if (compiler === 'none') return
 
     it('names the method whose argument count is wrong', async () => {
