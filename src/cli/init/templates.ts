@@ -98,19 +98,18 @@ function cucumberConfig({ isEsm, loader, hasTsconfig, hasCucumberConfig }: Proje
   return `${preamble}module.exports = {\n  default: {\n${lines.join('')}${snippets}  },\n}\n`
 }
 
-function tsconfig({ hasTsconfig }: Project): string {
-  const common = {
-    target: 'es2022',
-    module: 'nodenext',
-    moduleResolution: 'nodenext',
-    types: ['node'],
-    skipLibCheck: true,
+function tsconfig({ hasTsconfig, loader }: Project): string {
+  const modules = { target: 'es2022', module: 'nodenext', moduleResolution: 'nodenext' }
+  const common = { ...modules, types: ['node'], skipLibCheck: true, noEmit: true }
+  if (!hasTsconfig) {
+    const decorators = { experimentalDecorators: true, emitDecoratorMetadata: loader !== 'tsx' }
+    return json({ compilerOptions: { ...common, ...decorators, rootDir: '.', strict: true } })
   }
-  const compilerOptions = { ...common, experimentalDecorators: true, noEmit: true }
-  if (!hasTsconfig) return json({ compilerOptions: { ...compilerOptions, rootDir: '.', strict: true } })
+  // The project keeps its decorator dialect, unless its loader knows only the legacy one.
+  const decorators = loader === '@swc-node/register' ? { experimentalDecorators: true } : {}
   // CommonJS files cannot use import statements under verbatimModuleSyntax.
-  const overrides = { ...compilerOptions, rootDir: '..', verbatimModuleSyntax: false }
-  return json({ extends: '../tsconfig.json', compilerOptions: overrides, include: ['.'] })
+  const compilerOptions = { ...common, ...decorators, rootDir: '..', verbatimModuleSyntax: false }
+  return json({ extends: '../tsconfig.json', compilerOptions, include: ['.'] })
 }
 
 function json(value: object): string {
