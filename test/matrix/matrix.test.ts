@@ -130,7 +130,7 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
       else await succeed(join(await tool('pnpm@10'), 'pnpm'), ['add', '-D', '--prefer-offline', ...packages], folder)
       const runtime = parseInt(process.versions.node) === node ? [] : [await tool(`node@${node}`)]
       const PATH = [join(folder, 'node_modules/.bin'), ...runtime, CLEAN_PATH].join(':')
-      const needsFlag = compiler === 'tsc' || (compiler === 'swc' && modules === 'module')
+      const needsFlag = compiler === 'tsc' || (compiler !== 'tsx' && modules === 'module')
       env = { PATH, NODE_OPTIONS: needsFlag ? '--enable-source-maps' : '' }
       expect((await succeed('node', ['--version'], folder, env)).stdout).to.contain(`v${node}.`)
       if (compiler === 'tsc') await succeed('tsc', [], folder, env)
