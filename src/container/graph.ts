@@ -140,6 +140,7 @@ export class Graph {
         return link()
       } catch (error) {
         if (!(error instanceof ScenarioScopeError)) throw error
+        // Linked again for the report, when the message can name the beans that lead to this one.
         this.#problems.push(() => thrownBy(link) ?? error)
         return NOTHING
       }

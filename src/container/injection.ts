@@ -5,6 +5,7 @@ import { DefinitionError, MissingBeanError } from './errors'
 import type { Edge, Link, Plan } from './plan'
 import { createProxy } from './proxy'
 import type { Slot } from './slot'
+import { prepare } from './starting'
 import type { Store } from './store'
 
 /** Stands in for an input whose bean is still starting. */
@@ -140,7 +141,7 @@ function providerFor(link: Link, store: Store, holder: Slot | undefined): Provid
     get: (...args) => locate(args).require(),
     getAsync: async (...args) => {
       const slot = locate(args)
-      await store.prepare(slot)
+      await prepare(store, slot)
       return slot.value
     },
   }

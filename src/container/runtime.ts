@@ -1,5 +1,6 @@
 // Assembles a root container from declarations, and holds what it shares with its children.
 import { AsyncResource } from 'node:async_hooks'
+import type { Container } from './container'
 import { DefinitionError, WiringError, type ScenarioScopeError } from './errors'
 import { Graph } from './graph'
 import { checkGraph } from './graph-check'
@@ -115,7 +116,7 @@ function connectScope(graph: Graph, { name, source, site }: Entry & { kind: 'sco
         `write registerScope('${name}', ${twin.label}), so that the injected instance is the one that serves beans.`,
       )
     }
-    binding.current = (root) => scope.current(root) as Store | undefined
+    binding.current = (root) => checked(binding, scope.current(root))
     return
   }
   const target = graph.beanFor(scope, `the scope "${name}" (${site})`)
@@ -125,5 +126,15 @@ function connectScope(graph: Graph, { name, source, site }: Entry & { kind: 'sco
   }
   // Looking up the current container cannot wait for the scope to start.
   if (target.async !== 'no' && !target.definition.eager) target.scope.eager.push(target)
-  binding.current = (root) => (root.obtain(target, undefined).require() as Scope).current(root) as Store | undefined
+  binding.current = (root) => checked(binding, (root.obtain(target, undefined).require() as Scope).current(root))
+}
+
+/** The container of another scope would silently give these beans its own lifetime. */
+function checked(binding: ScopeBinding, current: Container | undefined): Store | undefined {
+  const store = current as Store | undefined
+  if (!store || store.scope === binding) return store
+  throw new DefinitionError(
+    `The scope "${binding.name}" returned a container that was not opened for it.`,
+    `return the result of root.createChild('${binding.name}') from current().`,
+  )
 }

@@ -41,6 +41,16 @@ export class ScopeBinding {
   }
 }
 
+/** @internal The most deeply nested scope that is open now, and of two alike the later one. */
+export function innermostScope(store: Store): Store {
+  return [...store.runtime.graph.scopes.values()].reduce<Store>((best, scope) => {
+    if (!scope || scope.depth < best.scope.depth) return best
+    const open = (scope.openCount > 0 || scope === store.runtime.graph.swapScope) && store.active(scope)
+    const lead = open ? open.scope.depth - best.scope.depth || open.serial - best.serial : 0
+    return open && lead > 0 ? open : best
+  }, store)
+}
+
 const BUILT_IN = ['singleton', 'prototype', 'feature', 'scenario']
 
 /**

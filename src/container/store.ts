@@ -1,21 +1,20 @@
 // One open scope: its instances, and the way from it to any other bean.
 import { Container } from './container'
-import { create, settle } from './creation'
-import { withDeadline } from './deadline'
+import { create } from './creation'
 import type { Injectable } from './dependencies'
 import { awaitStartingBeans, disposeBeans } from './disposal'
-import { AsyncBeanError, DefinitionError, DisposalError, ScopeClosedError, ScopeNotActiveError } from './errors'
+import { DefinitionError, DisposalError, ScopeClosedError, ScopeNotActiveError } from './errors'
 import type { DisposalFailure } from './errors'
 import { supply } from './injection'
 import { nameOf, type Class } from './keys'
 import { linksOf, type Link, type Plan } from './plan'
-import { asyncBeansBehindProxies } from './reach'
 import { refresh } from './refresh'
 import type { Runtime } from './runtime'
-import { ScopeBinding } from './scope'
+import { innermostScope, ScopeBinding } from './scope'
 import { injectedFields } from './signature'
 import type { Slot } from './slot'
 import { SlotTable } from './slot-table'
+import { prepare, startEager } from './starting'
 
 /** What a scope stands for, such as a scenario. */
 export interface Subject {
@@ -38,7 +37,8 @@ export class Store extends Container {
   overrides: Map<Plan, Plan> | undefined = undefined
   subject: Subject | undefined = undefined
   closed = false
-  readonly #serial: number
+  /** Counts up as scopes are opened. */
+  readonly serial: number
   #closing: Promise<DisposalFailure[]> | undefined
 
   constructor(
@@ -48,7 +48,7 @@ export class Store extends Container {
   ) {
     super()
     this.slots = new SlotTable(scope)
-    this.#serial = runtime.opened++
+    this.serial = runtime.opened++
     scope.openCount++
     if (parent) (parent.children ??= []).push(this)
   }
@@ -72,7 +72,7 @@ export class Store extends Container {
     const edge = this.runtime.graph.edgeFor(dependency, 'getAsync()')
     if (edge.kind !== 'bean' && edge.kind !== 'all') return this.get(dependency)
     const slots = linksOf(edge).map((link) => this.locate(link, undefined))
-    await Promise.all(slots.map((slot) => this.prepare(slot)))
+    await Promise.all(slots.map((slot) => prepare(this, slot)))
     const values = slots.map(({ value }) => value)
     return (edge.kind === 'all' ? values : values[0]) as T
   }
@@ -104,7 +104,7 @@ export class Store extends Container {
 
   async start(): Promise<void> {
     try {
-      await this.startEager()
+      await startEager(this)
     } catch (error) {
       await this.close().catch((failure: DisposalError) => this.runtime.reportLate(failure))
       throw error
@@ -121,21 +121,6 @@ export class Store extends Container {
     const closing = this.shut()
     const failures = closing && (await closing)
     if (failures?.length) throw new DisposalError(this.label, failures)
-  }
-
-  /** As `start`, but synchronous when nothing waits, and a failure leaves the container open. */
-  startEager(): Promise<void> | undefined {
-    if (this.scope.eager.length === 0) return undefined
-    const { startTimeout, starting } = this.runtime
-    const started = this.scope.eager.map(async (target) => {
-      await this.locate({ kind: 'bean', target, real: false }, undefined).starting
-    })
-    const all = Promise.allSettled(started).then(() => Promise.all(started))
-    return withDeadline(all, startTimeout, () => {
-      const names = [...starting].map(({ plan }) => plan).join(', ')
-      const fix = 'make them finish, or raise configure({ startTimeout }).'
-      return new AsyncBeanError(`These beans were still starting after ${startTimeout} ms: ${names}.`, fix)
-    })
   }
 
   /** As `close`, but synchronous when nothing needs disposing, and failures are returned. */
@@ -159,7 +144,7 @@ export class Store extends Container {
       // What a bean takes from a provider while it is being built is part of that bean.
       return holder && !holder.ready
         ? this.obtain(plan, holder, extra)
-        : this.#innermost().obtain(plan, undefined, extra)
+        : innermostScope(this).obtain(plan, undefined, extra)
     }
     const owner = this.active(plan.scope)
     if (owner) return owner.obtain(plan, undefined)
@@ -167,16 +152,6 @@ export class Store extends Container {
       `${plan} was used while no ${plan.scope.name} is active.`,
       `use it only during a ${plan.scope.name}: not at load time, in a run hook or while an eager singleton starts.`,
     )
-  }
-
-  /** Waits for a bean and for the async beans behind its proxies. `undefined` when there is nothing to wait for. */
-  prepare(slot: Slot): Promise<void> | undefined {
-    let waits = slot.starting ? [slot] : undefined
-    for (const needed of asyncBeansBehindProxies(slot.plan, this.activeOverrides())) {
-      const started = needed.scope && this.active(needed.scope)?.obtain(needed, slot.ready ? undefined : slot)
-      if (started?.starting) (waits ??= []).push(started)
-    }
-    return waits && settle(waits)
   }
 
   /** This container or the ancestor that serves `scope`. */
@@ -207,16 +182,6 @@ export class Store extends Container {
       `${plan} cannot be created, because ${this.label} has ended.`,
       'stop the work when its scope ends: await it, or watch Scenario.signal.',
     )
-  }
-
-  /** The most deeply nested scope that is open now, and of two alike the later one. */
-  #innermost(): Store {
-    return [...this.runtime.graph.scopes.values()].reduce<Store>((best, scope) => {
-      if (!scope || scope.depth < best.scope.depth) return best
-      const open = (scope.openCount > 0 || scope === this.runtime.graph.swapScope) && this.active(scope)
-      const lead = open ? open.scope.depth - best.scope.depth || open.#serial - best.#serial : 0
-      return open && lead > 0 ? open : best
-    }, this)
   }
 
   async #disposeAll(): Promise<DisposalFailure[]> {

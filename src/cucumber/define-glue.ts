@@ -5,6 +5,7 @@ import { DefinitionError } from '../container/errors'
 import { token } from '../container/keys'
 import type { Plan } from '../container/plan'
 import { declareBean, registry } from '../container/registry'
+import { prepare } from '../container/starting'
 import { describeGlue, type Glue, type RunHookKind, type ScenarioHookKind } from './glue'
 import { closeCoordinatorToo, install } from './install'
 import { callMethod, callOnBean, invokeInScenario, splitCallback } from './invoke'
@@ -58,7 +59,7 @@ function defineRunHook(kind: RunHookKind, glue: Glue, loading: Loading): void {
     if (!root.runtime.graph.planOf(glue.definition) && !glue.receiver) return done?.()
     if (inject.length === 0) return callOnBean(glue, root, callback, done)
     const slot = root.obtain(root.runtime.graph.planOf(injected) as Plan, undefined)
-    await root.prepare(slot)
+    await prepare(root, slot)
     return callMethod(glue, glue.receiver, [...(slot.value as unknown[]), ...callback])
   }
   function code(this: RunContext, ...args: unknown[]): Promise<unknown> | undefined {

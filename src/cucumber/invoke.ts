@@ -4,6 +4,7 @@ import { hideOwnFrames } from '../container/call-site'
 import { isAwaitable } from '../container/lifecycle'
 import type { Method } from '../container/members'
 import type { Plan } from '../container/plan'
+import { prepare } from '../container/starting'
 import type { Store } from '../container/store'
 import type { Attempt } from '../scenario/attempt'
 import type { Glue } from './glue'
@@ -48,7 +49,7 @@ export function callOnBean(glue: Glue, store: Store, args: readonly unknown[], c
   if (glue.receiver) return callMethod(glue, glue.receiver, args)
   const target = store.runtime.graph.planOf(glue.definition) as Plan
   const slot = store.locate({ kind: 'bean', target, real: false }, undefined)
-  const starting = store.prepare(slot)
+  const starting = prepare(store, slot)
   if (!starting) return callMethod(glue, slot.value, args)
   const result = starting.then(() => {
     // The step timed out while its beans were starting, and must not begin now.

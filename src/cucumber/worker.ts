@@ -2,6 +2,7 @@
 import { basename } from 'node:path'
 import { AuditError } from '../audit/errors'
 import { combine, describeError, numbered, type ScenarioScopeError } from '../container/errors'
+import { startEager } from '../container/starting'
 import { warn } from '../container/warn'
 import { auditMode, listOf } from '../scenario/settings'
 import { state as scenarioState } from '../scenario/state'
@@ -19,7 +20,7 @@ export async function startWorker(this: RunContext): Promise<void> {
   if (state.worker) await abandonWorker()
   const { run } = currentWorker(this)
   try {
-    await run.root.startEager()
+    await startEager(run.root)
   } catch (error) {
     await abandonWorker()
     throw error

@@ -4,6 +4,7 @@ import { unclaimedMembers } from '../container/members'
 import type { Plan } from '../container/plan'
 import { registry, type Entry } from '../container/registry'
 import { Runtime } from '../container/runtime'
+import { startEager } from '../container/starting'
 import type { Store } from '../container/store'
 import { warn } from '../container/warn'
 import { loadTree } from '../properties/files'
@@ -99,7 +100,7 @@ export class Run {
     for (const plan of this.#builtAtOpening) store.obtain(plan, undefined)
     const stores = [this.root, store.parent as Store, store]
     if (stores.every(({ scope }) => scope.eager.length === 0)) return undefined
-    return stores.reduce((previous, next) => previous.then(() => next.startEager()), Promise.resolve())
+    return stores.reduce((previous, next) => previous.then(() => startEager(next)), Promise.resolve())
   }
 
   end(attempt: Attempt): Promise<DisposalFailure[]> | undefined {

@@ -273,6 +273,14 @@ describe('scopes', () => {
     expect(events).to.eql(['-prototype 2'])
   })
 
+  it('refuses a container that belongs to another scope', () => {
+    registerScope('tenant', { current: (root) => root })
+    const tenant = counted('tenant')
+    expect(text(thrown(() => createContainer().get(tenant)))).to.equal(
+      `DefinitionError: The scope "tenant" returned a container that was not opened for it.\nFix: return the result of root.createChild('tenant') from current().`,
+    )
+  })
+
   it('lets one scope name mean another', async () => {
     registerScope('session', 'scenario')
     const session = counted('session', { eager: true })
