@@ -18,7 +18,7 @@ export const FORMATS = new Map<string, (beans: readonly BeanNode[]) => string>([
 
 /** The user's beans, and the built-in ones that they use. */
 export function describeBeans(graph: Graph): BeanNode[] {
-  const plans = [...graph.plans, ...graph.overrides.map(({ plan }) => plan)]
+  const plans = graph.allPlans()
   const used = new Set(plans.flatMap(({ links }) => links.map(({ target }) => target)))
   const shown = plans.filter((plan) => used.has(plan) || typeof plan.definition.site !== 'string')
   const ids = new Map(shown.map((plan, index) => [plan, `bean${index + 1}`]))

@@ -106,3 +106,11 @@ export function definitionOf(
   }
   return { ...options, provide, label, recipe, site }
 }
+
+/** @internal Stands in for a file and line where the library itself declares something. */
+export const BUILT_IN_SITE = 'built in'
+
+/** @internal A bean that the library supplies as it is. */
+export function builtInDefinition(key: Key, read: (slot: Slot) => unknown, options: BeanOptions = {}): Definition {
+  return definitionOf(key, { kind: 'value', read }, options, BUILT_IN_SITE)
+}

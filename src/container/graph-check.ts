@@ -29,7 +29,7 @@ export function checkGraph(graph: Graph): ScenarioScopeError[] {
     path.delete(plan)
   }
 
-  const plans = [...graph.plans, ...graph.overrides.map(({ plan }) => plan)]
+  const plans = graph.allPlans()
   for (const plan of plans) if (plan.scope) visit(plan, plan.scope)
   for (const plan of plans) if (!plan.scope) visit(plan, graph.swapScope)
   return problems

@@ -65,6 +65,11 @@ export class Graph {
     return this.#problems.splice(0).map((describe) => describe())
   }
 
+  /** The beans and their declared replacements. */
+  allPlans(): Plan[] {
+    return [...this.plans, ...this.overrides.map(({ plan }) => plan)]
+  }
+
   has(key: Key): boolean {
     return this.#byKey.has(key)
   }

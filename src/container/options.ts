@@ -1,5 +1,6 @@
 // Checks options where they are written. An option that would do nothing is refused rather than ignored.
 import type { CallSite } from './call-site'
+import { LONGEST_TIMER } from './deadline'
 import { DefinitionError } from './errors'
 
 export interface Rule {
@@ -21,7 +22,6 @@ export const FUNCTION = rule('a function', (value) => typeof value === 'function
 export const LIST = rule('a list', Array.isArray)
 export const COUNT = rule('a whole number above 0', (value) => Number.isInteger(value) && (value as number) > 0)
 
-const LONGEST_TIMER = 2 ** 31 - 1
 // Node fires a timer at once when its delay is out of range.
 export const DURATION = rule(
   `milliseconds, from 1 to ${LONGEST_TIMER}`,

@@ -1,6 +1,6 @@
 // Lends out resources, and decides which of them may be lent again. tarn does the queueing.
 import { Pool, TimeoutError } from 'tarn'
-import { withDeadline } from '../container/deadline'
+import { LONGEST_TIMER, withDeadline } from '../container/deadline'
 import { describeError } from '../container/errors'
 import { warn } from '../container/warn'
 import { PoolExhaustedError } from './errors'
@@ -23,8 +23,6 @@ export interface Pooled {
   hasBeenLent: boolean
 }
 
-const NEVER = 2 ** 31 - 1
-
 export class ResourcePool {
   readonly #queue: Pool<Pooled>
   readonly #alive = new Set<Pooled>()
@@ -34,9 +32,9 @@ export class ResourcePool {
       min: 0,
       max: settings.max,
       acquireTimeoutMillis: settings.acquireTimeout,
-      createTimeoutMillis: NEVER,
-      idleTimeoutMillis: NEVER,
-      reapIntervalMillis: NEVER,
+      createTimeoutMillis: LONGEST_TIMER,
+      idleTimeoutMillis: LONGEST_TIMER,
+      reapIntervalMillis: LONGEST_TIMER,
       propagateCreateError: true,
       create: async (): Promise<Pooled> => {
         const pooled = { resource: await settings.create(), holder: undefined, hasBeenLent: false }

@@ -1,4 +1,5 @@
 // Checks and converts a value, by a Standard Schema or by the type of its default.
+import { escapeRegExp } from '../container/escape-regexp'
 import { PropertyError } from './errors'
 
 /** The part of the Standard Schema interface (standardschema.dev) that is used here. zod and valibot implement it. */
@@ -72,7 +73,7 @@ function withoutValues(message: string, input: unknown): string {
 
 /** A short value is masked only where it stands alone, or it would blot out letters of the message. */
 function occurrencesOf(scalar: string): RegExp {
-  const pattern = scalar.slice(0, 1000).replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')
+  const pattern = escapeRegExp(scalar.slice(0, 1000))
   return new RegExp(scalar.length < 4 ? `(?<!\\w)${pattern}(?!\\w)` : pattern, 'gi')
 }
 

@@ -7,18 +7,12 @@ import type { Store, Subject } from '../container/store'
 import { warn } from '../container/warn'
 import { shieldFromLateErrors } from './late-errors'
 import type { Run } from './run'
-import type { ScenarioResult } from './scenario'
+import type { Scenario, ScenarioResult } from './scenario'
 import { contextAttempt, state } from './state'
 
-export interface AttemptDetails {
-  readonly id: string
-  readonly name: string
-  readonly tags: readonly string[]
-  readonly uri: string
-  readonly featureName: string
-  readonly attempt: number
-  readonly workerId: string | undefined
-  readonly parameters: Readonly<Record<string, unknown>>
+type Facts = 'id' | 'name' | 'tags' | 'uri' | 'featureName' | 'attempt' | 'workerId' | 'parameters'
+
+export interface AttemptDetails extends Pick<Scenario, Facts> {
   /** Its `attach`, `log` and `link` write to the report. */
   readonly world: object
   findLine(): number

@@ -1,5 +1,5 @@
 // The scopes and beans that every container has.
-import { definitionOf, type BeanOptions, type Definition } from '../container/definition'
+import { BUILT_IN_SITE, builtInDefinition, type Definition } from '../container/definition'
 import { ScopeNotActiveError } from '../container/errors'
 import type { Key } from '../container/keys'
 import type { Entry } from '../container/registry'
@@ -11,16 +11,17 @@ import { Scenario } from './scenario'
 import { ScenarioScope } from './scenario-scope'
 import { StoryContext } from './story-context'
 
-const SITE = 'built in'
-
 export const STORY_CONTEXT = scenarioBean(StoryContext, (attempt) => StoryContext.endingWith(attempt))
 export const SCENARIO = scenarioBean(Scenario, (attempt) => new Scenario(attempt))
 
 export function builtIns(scenarioScope: ScenarioScope, featureScope: Scope, properties: Properties): Entry[] {
-  const singletons = [builtIn(ScenarioScope, () => scenarioScope, {}), builtIn(Properties, () => properties, {})]
+  const singletons = [
+    builtInDefinition(ScenarioScope, () => scenarioScope),
+    builtInDefinition(Properties, () => properties),
+  ]
   return [
-    { kind: 'scope', name: 'feature', source: { scope: featureScope }, site: SITE },
-    { kind: 'scope', name: 'scenario', source: { scope: scenarioScope, within: 'feature' }, site: SITE },
+    { kind: 'scope', name: 'feature', source: { scope: featureScope }, site: BUILT_IN_SITE },
+    { kind: 'scope', name: 'scenario', source: { scope: scenarioScope, within: 'feature' }, site: BUILT_IN_SITE },
     { kind: 'beans', definitions: () => [STORY_CONTEXT, SCENARIO, ...singletons] },
   ]
 }
@@ -34,9 +35,5 @@ export function attemptOf({ store, plan }: Slot): Attempt {
 }
 
 function scenarioBean(key: Key, make: (attempt: Attempt) => object): Definition {
-  return builtIn(key, (slot) => make(attemptOf(slot)), { scope: 'scenario', proxy: 'always' })
-}
-
-function builtIn(key: Key, read: (slot: Slot) => unknown, options: BeanOptions): Definition {
-  return definitionOf(key, { kind: 'value', read }, options, SITE)
+  return builtInDefinition(key, (slot) => make(attemptOf(slot)), { scope: 'scenario', proxy: 'always' })
 }

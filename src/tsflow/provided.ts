@@ -1,7 +1,7 @@
 // The context types that cucumber-tsflow provides, as scenario beans.
 import type { Readable } from 'node:stream'
 import type { World } from '@cucumber/cucumber'
-import { definitionOf, type Definition } from '../container/definition'
+import { builtInDefinition, type Definition } from '../container/definition'
 import type { Class } from '../container/keys'
 import { registry } from '../container/registry'
 import type { Attempt } from '../scenario/attempt'
@@ -36,7 +36,7 @@ export class CucumberAttachments {
 }
 
 function provided<T>(type: Class<T>, make: (attempt: Attempt) => T): Definition {
-  return definitionOf(type, { kind: 'value', read: (slot) => make(attemptOf(slot)) }, { scope: 'scenario' }, 'built in')
+  return builtInDefinition(type, (slot) => make(attemptOf(slot)), { scope: 'scenario' })
 }
 
 function reporter<M extends 'log' | 'attach'>(attempt: Attempt, method: M): World[M] {

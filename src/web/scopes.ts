@@ -3,7 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Container } from '../container/container'
-import { definitionOf, type Definition } from '../container/definition'
+import { BUILT_IN_SITE, builtInDefinition, type Definition } from '../container/definition'
 import { ScopeNotActiveError } from '../container/errors'
 import { token, type Token } from '../container/keys'
 import { registry } from '../container/registry'
@@ -60,10 +60,10 @@ function exchangeBean(key: Token, scope: Exchange['scope']): Definition {
     if (object) return object
     throw new ScopeNotActiveError(`${key.name} was used outside a ${scope}.`, 'use it in code that webScopes() runs.')
   }
-  return definitionOf(key, { kind: 'value', read }, { scope }, site)
+  return builtInDefinition(key, read, { scope })
 }
 
-const site = 'built in'
+const site = BUILT_IN_SITE
 const beans = [
   exchangeBean(CURRENT_REQUEST, 'request'),
   exchangeBean(CURRENT_RESPONSE, 'request'),

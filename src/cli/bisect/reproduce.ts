@@ -1,6 +1,7 @@
 // Finds the plainest cucumber-js arguments that run a set of scenarios, and no others, in a given order.
 import { relative, sep } from 'node:path'
 import { loadSources, type IRunConfiguration } from '@cucumber/cucumber/api'
+import { escapeRegExp } from '../../container/escape-regexp'
 import { cucumberIsAtLeast } from '../../cucumber/version'
 import { configurationFor, splitArguments, wordsWithout } from '../cucumber-arguments'
 import { placeOf, type Outcome, type Place } from './protocol'
@@ -29,7 +30,7 @@ export async function reproducingArguments(args: readonly string[], only: readon
   const serial = serialOptions(configuration)
   const byPath = [...wordsWithout(parsed, [...SHAPE_THE_RUN, undefined]), ...serial, ...pathsOf(only)]
   // Paths in the configuration file are added to those on the command line, and names narrow them down again.
-  const names = only.flatMap(({ name }) => ['--name', `^${name.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')}$`])
+  const names = only.flatMap(({ name }) => ['--name', `^${escapeRegExp(name)}$`])
   const wanted = only.map(placeOf)
 
   for (const candidate of [byPath, [...byPath, ...names]]) {
