@@ -2,7 +2,7 @@
 import type { Graph } from '../container/graph'
 import { isDirect, type Link, type Plan } from '../container/plan'
 
-interface BeanNode {
+export interface BeanNode {
   readonly id: string
   readonly label: string
   readonly scope: string

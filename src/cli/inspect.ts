@@ -1,17 +1,16 @@
 // The commands `check` and `graph`: load the project as Cucumber would, and look at its beans without building one.
 import { loadSupport } from '@cucumber/cucumber/api'
 import { count, WiringError } from '../container/errors'
-import type { Graph } from '../container/graph'
 import { checkedRun } from '../cucumber/start-up-check'
 import { auditMode } from '../scenario/settings'
 import { configurationFor, splitArguments, valuesOf, wordsWithout } from './cucumber-arguments'
 import { EXIT, UsageError } from './exit'
-import { describeBeans, FORMATS } from './graph-formats'
+import { describeBeans, FORMATS, type BeanNode } from './graph-formats'
 
 const PROJECT_OPTIONS = ['--profile', '--config', '--world-parameters']
 
 export function check(args: string[]): Promise<number> {
-  return inspect(args, (beans) => `The start-up check passed: ${count(describeBeans(beans).length, 'bean')}.\n`)
+  return inspect(args, (beans) => `The start-up check passed: ${count(beans.length, 'bean')}.\n`)
 }
 
 export function graph(args: string[]): Promise<number> {
@@ -19,19 +18,19 @@ export function graph(args: string[]): Promise<number> {
   const name = valuesOf(parsed, '--format').at(-1) ?? 'text'
   const format = FORMATS.get(name)
   if (!format) throw new UsageError(`There is no format "${name}".`, `use one of ${[...FORMATS.keys()].join(', ')}.`)
-  return inspect(wordsWithout(parsed, ['--format']), (beans) => format(describeBeans(beans)))
+  return inspect(wordsWithout(parsed, ['--format']), format)
 }
 
-async function inspect(args: string[], render: (beans: Graph) => string): Promise<number> {
+async function inspect(args: string[], render: (beans: readonly BeanNode[]) => string): Promise<number> {
   const [stray] = wordsWithout(splitArguments(args), PROJECT_OPTIONS)
   if (stray) throw new UsageError(`This command does not take ${JSON.stringify(stray)}.`)
   const configuration = await configurationFor(args)
   await loadSupport(configuration)
   auditMode()
   try {
-    const beans = checkedRun(configuration.runtime.worldParameters).root.runtime.graph
+    const beans = describeBeans(checkedRun(configuration.runtime.worldParameters).root.runtime.graph)
     // A check that passes because nothing was loaded would be worthless in CI.
-    if (describeBeans(beans).length === 0) {
+    if (beans.length === 0) {
       throw new UsageError(
         'The support code declares no beans.',
         "check `require` or `import` in Cucumber's configuration.",

@@ -6,7 +6,7 @@ import { requestOf, type Request } from './dependencies'
 import { DefinitionError, ScenarioScopeError } from './errors'
 import { isKey, nameOf, type Key } from './keys'
 import { asyncStartOf } from './lifecycle'
-import { choose, describeHolder, type Holder } from './lookup'
+import { choose, describeHolder, type Caller, type Holder } from './lookup'
 import { linksOf, Plan, type Edge, type Link } from './plan'
 import type { Condition, Entry } from './registry'
 import type { ScopeBinding } from './scope'
@@ -80,7 +80,7 @@ export class Graph {
   }
 
   /** Links a dependency that is asked for outside any bean. */
-  edgeFor(dependency: unknown, holder: string): Edge {
+  edgeFor(dependency: unknown, holder: Caller): Edge {
     let edge = this.#edges.get(dependency as object)
     if (!edge) {
       edge = this.#link(requestOf(dependency), holder)
@@ -136,7 +136,7 @@ export class Graph {
       return void this.#problems.push(() => notAKey(`${plan} has as its useClass`, recipe.type, 'give useClass'))
     }
     const fields = recipe.kind === 'class' ? injectedFields(recipe.type) : []
-    const args = this.attempt(() => argumentsOf(plan.definition, !plan.scope)) ?? []
+    const args = this.attempt(() => argumentsOf(plan)) ?? []
     plan.fields = fields
     plan.async = asyncStartOf(plan.definition)
     plan.edges = [...args, ...fields.map(({ note }) => note.dependency)].map((dependency) => {

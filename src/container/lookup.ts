@@ -3,13 +3,17 @@ import type { Definition } from './definition'
 import type { Request } from './dependencies'
 import { AmbiguousBeanError, MissingBeanError } from './errors'
 import { nameOf } from './keys'
-import { pathTo, type Plan } from './plan'
+import { pathTo, Plan } from './plan'
 
 /** Who asks: a bean, or a description of other code. */
-export type Holder = Plan | string
+export type Holder = Plan | Caller
+
+/** Worded only when a message needs it, because finding a file and line is slow. */
+export type Caller = string | (() => string)
 
 export function describeHolder(holder: Holder): string {
-  return typeof holder === 'string' ? holder : `${pathTo(holder).join(' -> ')} (${holder.definition.site})`
+  if (holder instanceof Plan) return `${pathTo(holder).join(' -> ')} (${holder.definition.site})`
+  return typeof holder === 'string' ? holder : holder()
 }
 
 export function choose(
@@ -28,9 +32,9 @@ export function choose(
   const type = nameOf(request.key)
   const wanted = request.name === undefined ? type : `${type}(${JSON.stringify(request.name)})`
   const where =
-    typeof holder === 'string'
-      ? `asked for by ${holder}`
-      : `${[...pathTo(holder), wanted].join(' -> ')} (${holder.definition.site})`
+    holder instanceof Plan
+      ? `${[...pathTo(holder), wanted].join(' -> ')} (${holder.definition.site})`
+      : `asked for by ${describeHolder(holder)}`
   if (best.length > 1) {
     throw new AmbiguousBeanError(
       `${best.length} beans answer to ${wanted}: ${where}.\nCandidates: ${best.join(', ')}`,

@@ -84,7 +84,7 @@ function fill(graph: Graph, entries: readonly Entry[], environment: unknown): vo
   for (const entry of entries) {
     if (entry.kind === 'processor') graph.processors.push(entry.process)
     else if (entry.kind === 'override') graph.addOverride(entry)
-    else if (entry.kind === 'reference') graph.attempt(() => graph.edgeFor(entry.dependency, entry.holder()))
+    else if (entry.kind === 'reference') graph.attempt(() => graph.edgeFor(entry.dependency, entry.holder))
   }
 }
 

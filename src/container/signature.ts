@@ -1,9 +1,9 @@
 // Finds what a constructor or factory needs: from its `inject` list, `@Inject` parameters or emitted metadata.
 import type { InjectNote } from './decorators'
-import type { Definition } from './definition'
 import { count, DefinitionError } from './errors'
 import type { Class } from './keys'
 import { allMembers, lineage, ownMembers, type Member } from './members'
+import type { Plan } from './plan'
 import { registry } from './registry'
 
 interface Parameters {
@@ -17,15 +17,15 @@ interface Parameters {
 const ERASED_TYPES = new Set<unknown>([Object, String, Number, Boolean, Symbol, BigInt, Array, Function, Promise])
 
 /** The dependency of each argument. Throws when one cannot be known. */
-export function argumentsOf({ recipe, label, site }: Definition, isPrototype: boolean): readonly unknown[] {
-  const subject = `${label} (${site})`
+export function argumentsOf(plan: Plan): readonly unknown[] {
+  const { recipe } = plan.definition
   if (recipe.kind === 'value') return []
   if (recipe.kind === 'factory') {
     const parameters = { required: recipe.declared.length, ...(recipe.parameters ?? { listed: recipe.inject }) }
-    return [...(recipe.parameters ? recipe.inject : []), ...complete(subject, parameters, isPrototype)]
+    return [...(recipe.parameters ? recipe.inject : []), ...complete(plan, parameters)]
   }
   if (recipe.unchecked) return recipe.inject ?? []
-  return complete(subject, constructorParameters(recipe.type, recipe.inject), isPrototype)
+  return complete(plan, constructorParameters(recipe.type, recipe.inject))
 }
 
 export function injectedFields(type: Class): Member<InjectNote>[] {
@@ -55,7 +55,8 @@ function hasOwnConstructor(type: Class): boolean {
   return /\bconstructor\s*\(\s*\)/.test(source) && !/\bsuper\(\.\.\./.test(source)
 }
 
-function complete(subject: string, parameters: Parameters, isPrototype: boolean): unknown[] {
+function complete(plan: Plan, parameters: Parameters): unknown[] {
+  const isPrototype = !plan.scope
   const { required, listed, emitted, decorated = [] } = parameters
   const dependencies = [...(listed ?? emitted ?? [])]
   for (const { key, note } of decorated) dependencies[key as number] = note.dependency
@@ -71,7 +72,7 @@ function complete(subject: string, parameters: Parameters, isPrototype: boolean)
 
   for (let position = 0; position < length; position++) {
     if (isKnown(position)) continue
-    throw unknownParameter(subject, position, parameters)
+    throw unknownParameter(String(plan), position, parameters)
   }
   return dependencies.slice(0, length)
 }

@@ -1,4 +1,4 @@
-// The instances of one container, by plan. An array, because filling a Map was most of the cost of a short scope.
+// The instances of one container, by plan. An array of known size, so that a short scope has no Map to grow.
 import type { Plan } from './plan'
 import type { ScopeBinding } from './scope'
 import type { Slot } from './slot'

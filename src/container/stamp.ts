@@ -1,5 +1,5 @@
-// Attaches hidden data to someone else's object, as a WeakMap would. V8 keeps a WeakMap's values alive until a full
-// collection, so each scenario's whole object graph would be promoted to the old generation; a private field dies young.
+// Attaches hidden data to someone else's object, as a WeakMap would. Every scenario stamps its World and its proxies,
+// and a private field spares the garbage collector a weak entry for each.
 // A base constructor that returns another object makes the subclass's field land on that object, even on a proxy.
 
 export interface Stamp<T> {

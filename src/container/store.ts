@@ -79,7 +79,7 @@ export class Store extends Container {
 
   autowire<T extends object>(object: T): T {
     for (const field of injectedFields(object.constructor as Class)) {
-      const holder = `${nameOf(object.constructor)}.${String(field.key)} (${field.note.site})`
+      const holder = (): string => `${nameOf(object.constructor)}.${String(field.key)} (${field.note.site})`
       const edge = this.runtime.graph.edgeFor(field.note.dependency, holder)
       field.write(object, supply(edge, this, undefined))
     }
