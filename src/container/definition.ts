@@ -57,18 +57,20 @@ export type Recipe =
   | { readonly kind: 'value'; readonly isPrimitive?: boolean; read(slot: Slot): unknown }
 
 /** @internal */
-export interface Definition extends BeanOptions {
+export interface Definition extends Omit<BeanOptions, 'as'> {
   readonly provide: unknown
+  /** From `as`, unchecked: an import cycle leaves `undefined` here for the start-up check to report. */
+  readonly aliases: readonly unknown[]
   readonly label: string
   readonly recipe: Recipe
   readonly dispose?: Disposer<never>
   readonly site: CallSite | string
   /** The `@Configuration` class, whose profile applies too. */
-  readonly parent?: Definition
+  readonly parent: Definition | undefined
   /** The library's own plumbing, which post-processors do not see. */
-  readonly internal?: boolean
+  readonly internal: boolean
   /** Gives way to any other definition of the same key. */
-  readonly fallback?: boolean
+  readonly fallback: boolean
 }
 
 /** @internal */
@@ -104,7 +106,26 @@ export function definitionOf(
       'remove eager, or give it a scope.',
     )
   }
-  return { ...options, provide, label, recipe, site }
+  // Every field is listed, so that all definitions and their copies have one shape. Node 20 gives each object that is
+  // spread and then added to a shape of its own, which makes every bean slower to build the more beans there are.
+  return {
+    provide,
+    label,
+    recipe,
+    site,
+    aliases: Object.hasOwn(options, 'as') ? [options.as].flat() : [],
+    scope: options.scope,
+    name: options.name,
+    primary: options.primary,
+    profile: options.profile,
+    eager: options.eager,
+    proxy: options.proxy,
+    mutable: options.mutable,
+    dispose: options.dispose,
+    parent: undefined,
+    internal: false,
+    fallback: false,
+  }
 }
 
 /** @internal Stands in for a file and line where the library itself declares something. */

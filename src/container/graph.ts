@@ -118,7 +118,7 @@ export class Graph {
     this.plans.push(plan)
     this.#byDefinition.set(definition, plan)
     if (definition.eager) plan.scope?.eager.push(plan)
-    for (const key of new Set([provide, ...(Object.hasOwn(definition, 'as') ? [definition.as].flat() : [])])) {
+    for (const key of new Set([provide, ...definition.aliases])) {
       if (isKey(key)) this.#byKey.set(key, [...(this.#byKey.get(key) ?? []), plan])
       else this.#problems.push(() => notAKey(`${plan} is registered under`, key, 'give `provide` or `as`'))
     }

@@ -45,7 +45,7 @@ export function choose(
 }
 
 function fixForMissing({ key }: Request, ofType: readonly Plan[], inactive: readonly Definition[]): string {
-  const switchedOff = inactive.find(({ provide, as }) => provide === key || [as].flat().includes(key as never))
+  const switchedOff = inactive.find(({ provide, aliases }) => provide === key || aliases.includes(key))
   if (switchedOff) {
     const profile = JSON.stringify(switchedOff.profile ?? switchedOff.parent?.profile)
     return `${switchedOff.label} (${switchedOff.site}) needs the profile ${profile}; change the active profiles.`
