@@ -30,14 +30,8 @@ export class Later {
 /** The input for one edge of a holder that lives in `store`. Without a `holder` slot, it cannot wait. */
 export function supply(edge: Edge, store: Store, holder: Slot | undefined): unknown {
   switch (edge.kind) {
-    case 'bean': {
-      const slot = obtainDirectly(edge, store, holder)
-      if (!slot) return proxyFor(edge, store, holder)
-      if (slot.ready || !holder) return slot.require()
-      if (!slot.starting) throw slot.cycleError(holder)
-      ;(holder.waitsFor ??= []).push(slot)
-      return Later.of(slot)
-    }
+    case 'bean':
+      return supplyBean(edge, store, holder)
     case 'lazy':
       return proxyFor(edge, store, holder)
     case 'provider':
@@ -49,6 +43,19 @@ export function supply(edge: Edge, store: Store, holder: Slot | undefined): unkn
     case 'container':
       return store
   }
+}
+
+function supplyBean(link: Link, store: Store, holder: Slot | undefined): unknown {
+  const slot = obtainDirectly(link, store, holder)
+  if (!slot) return proxyFor(link, store, holder)
+  return slot.ready ? slot.value : whenReady(slot, holder)
+}
+
+function whenReady(slot: Slot, holder: Slot | undefined): unknown {
+  if (!holder) return slot.require()
+  if (!slot.starting) throw slot.cycleError(holder)
+  ;(holder.waitsFor ??= []).push(slot)
+  return Later.of(slot)
 }
 
 function supplyAll(links: readonly Link[], store: Store, holder: Slot | undefined): unknown {

@@ -33,7 +33,7 @@ export class Plan {
   links: Link[] = []
   group = new Group()
   /** The first bean found to depend on this one, for the path in messages. */
-  dependent: Plan | undefined
+  dependent: Plan | undefined = undefined
   /** `yes` is certain. `maybe` is a factory or `@PostConstruct` method that could return a promise. */
   async: 'no' | 'maybe' | 'yes' = 'no'
   /** Whether the factory has been seen to return a promise. */
@@ -49,7 +49,7 @@ export class Plan {
   /** Of a class recipe. */
   lifecycle: Lifecycle | undefined = undefined
   /** Cache of `asyncBeansBehindProxies`. */
-  awaited: readonly Plan[] | undefined
+  awaited: readonly Plan[] | undefined = undefined
 
   constructor(
     readonly definition: Definition,

@@ -1,4 +1,4 @@
-// The container layer's module state: everything declared so far. Containers read it and never change it.
+// The container layer's module state: everything declared so far, and what is known about classes and proxies.
 import { resolve } from 'node:path'
 import type { CallSite } from './call-site'
 import type { Definition } from './definition'

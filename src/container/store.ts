@@ -156,7 +156,10 @@ export class Store extends Container {
 
   /** This container or the ancestor that serves `scope`. */
   enclosing(scope: ScopeBinding): Store | undefined {
-    return this.scope === scope ? this : this.parent?.enclosing(scope)
+    if (this.scope === scope) return this
+    let outer = this.parent
+    while (outer && outer.scope !== scope) outer = outer.parent
+    return outer
   }
 
   /** The container that serves `scope` for the calling code. */
