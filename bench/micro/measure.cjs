@@ -1,6 +1,13 @@
 // What all the benchmarks share: alternating order, medians and their spread.
 
-const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.round((values.length - 1) * share)]
+/** Interpolates, because rounding to a neighbour would make the spread of a few rounds lopsided. */
+function quantile(values, share) {
+  const sorted = values.toSorted((a, b) => a - b)
+  const position = (sorted.length - 1) * share
+  const [below, above] = [sorted[Math.floor(position)], sorted[Math.ceil(position)]]
+  return below + (above - below) * (position % 1)
+}
+
 const median = (values) => quantile(values, 0.5)
 
 /** The median, and the range of the middle half. */
