@@ -30,8 +30,12 @@ export class Later {
 /** The input for one edge of a holder that lives in `store`. Without a `holder` slot, it cannot wait. */
 export function supply(edge: Edge, store: Store, holder: Slot | undefined): unknown {
   switch (edge.kind) {
-    case 'bean':
-      return supplyBean(edge, store, holder)
+    case 'bean': {
+      // Not a function of its own: each frame on this recursive path lowers the depth that a chain of beans can have.
+      const slot = obtainDirectly(edge, store, holder)
+      if (!slot) return proxyFor(edge, store, holder)
+      return slot.ready ? slot.value : whenReady(slot, holder)
+    }
     case 'lazy':
       return proxyFor(edge, store, holder)
     case 'provider':
@@ -43,12 +47,6 @@ export function supply(edge: Edge, store: Store, holder: Slot | undefined): unkn
     case 'container':
       return store
   }
-}
-
-function supplyBean(link: Link, store: Store, holder: Slot | undefined): unknown {
-  const slot = obtainDirectly(link, store, holder)
-  if (!slot) return proxyFor(link, store, holder)
-  return slot.ready ? slot.value : whenReady(slot, holder)
 }
 
 function whenReady(slot: Slot, holder: Slot | undefined): unknown {
