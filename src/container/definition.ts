@@ -125,7 +125,7 @@ export function definitionOf(
     parent: undefined,
     internal: false,
     fallback: false,
-  }
+  } satisfies Record<keyof Definition, unknown>
 }
 
 /** @internal Stands in for a file and line where the library itself declares something. */
