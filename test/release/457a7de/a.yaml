@@ -1,0 +1,3 @@
+host: ${RELEASE_HOST:local}
+url: http://${host}
+word: hello

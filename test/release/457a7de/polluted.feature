@@ -1,0 +1,6 @@
+Feature: Polluted
+  Scenario: Polluter
+    Given a singleton is changed
+
+  Scenario: Victim
+    Then the singleton is new

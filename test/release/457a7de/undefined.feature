@@ -1,0 +1,3 @@
+Feature: Undefined
+  Scenario: Undefined
+    Given 3 plums
