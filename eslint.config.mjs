@@ -1,27 +1,7 @@
 import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import ts from 'typescript-eslint'
-
-// Lowest first. A folder may import only from those before it, and the edges not from each other.
-const LAYERS = ['container', 'properties', 'scenario', 'audit', 'cucumber']
-const EDGES = ['cli', 'pool', 'tsflow', 'web']
-const KNOW_CUCUMBER = ['cucumber', 'cli', 'tsflow']
-
-function layerRule(folder) {
-  const above = LAYERS.includes(folder) ? LAYERS.slice(LAYERS.indexOf(folder) + 1) : []
-  const barred = [...above, ...EDGES.filter((edge) => edge !== folder), 'index', 'standalone', 'register']
-  const patterns = [
-    { regex: `^(\\.\\./)+(${barred.join('|')})(/|$)`, message: 'Imports point down only: see docs/architecture.md.' },
-    { regex: '^@cucumber/cucumber/lib', message: "Use Cucumber's public entry points." },
-  ]
-  if (!KNOW_CUCUMBER.includes(folder)) {
-    patterns.push({
-      regex: '^(@cucumber/cucumber|\\.\\./cucumber/)',
-      message: 'This layer works with Cucumber absent.',
-    })
-  }
-  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } }
-}
+import { oneWayImports } from './eslint.imports.mjs'
 
 export default defineConfig(
   { ignores: ['**/dist/', 'coverage/', '**/reports/', '**/tmp/'] },
@@ -39,13 +19,28 @@ export default defineConfig(
   {
     files: ['src/**'],
     languageOptions: { parserOptions: { project: 'src/tsconfig.json' } },
+    plugins: { local: { rules: { 'one-way-imports': oneWayImports } } },
     rules: {
+      'local/one-way-imports': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
       'max-lines': ['error', 300],
     },
   },
-  ...[...LAYERS, ...EDGES].map(layerRule),
+  {
+    files: ['src/**'],
+    ignores: ['src/cucumber/internals/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            "ImportDeclaration[source.value='@cucumber/cucumber'] ImportSpecifier[imported.name=/^(version|supportCodeLibraryBuilder)$/]",
+          message: 'Only cucumber/internals knows the version and the builder.',
+        },
+      ],
+    },
+  },
   {
     files: ['test/**'],
     // A decorated class is used by being declared. Test classes are named in capitals.

@@ -1,6 +1,6 @@
 // The entry point `cucumber-scenario-scope/register`: sets the World and adds the library's hooks.
 import { setWorldConstructor } from '@cucumber/cucumber'
-import { install } from './cucumber/install'
-import { worldFactory } from './cucumber/world'
+import { worldFactory } from './cucumber/glue/world'
+import { install } from './cucumber/lifecycle/install'
 
 if (install()) setWorldConstructor(worldFactory())

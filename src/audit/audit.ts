@@ -1,8 +1,8 @@
 // The audit of one run: takes stock as each scenario opens, and compares once its beans are disposed.
 import { numbered } from '../container/errors'
-import { warn } from '../container/warn'
+import { warn } from '../platform/warn'
 import type { Attempt } from '../scenario/attempt'
-import type { Run } from '../scenario/run'
+import type { ScenarioHost } from '../scenario/host'
 import { BeanAudit } from './bean-audit'
 import { AuditError } from './errors'
 import { HandleAudit } from './handle-audit'
@@ -20,11 +20,11 @@ export class Audit {
   #current: Checks | undefined
 
   constructor(
-    run: Run,
+    host: ScenarioHost,
     readonly mode: 'warn' | 'fail',
     private readonly ignored: readonly string[],
   ) {
-    run.root.runtime.observe = (slot): void => this.#current?.beans.beanReady(slot)
+    host.root.runtime.observe = (slot): void => this.#current?.beans.beanReady(slot)
   }
 
   begin(attempt: Attempt): void {

@@ -1,7 +1,7 @@
 // Finds what a scenario did to the beans that outlive it.
-import { sourceOf } from '../container/proxy'
-import type { Slot } from '../container/slot'
-import type { Store } from '../container/store'
+import { sourceOf } from '../container/resolve/proxy'
+import type { Slot } from '../container/resolve/slot'
+import type { Store } from '../container/resolve/store'
 import { differences } from './differences'
 import { fieldsOf, isNodeObject, pathOf, Snapshot } from './snapshot'
 

@@ -1,10 +1,10 @@
 // Finds the timers, servers, sockets and child processes that a scenario started and left open. Only those that keep
 // the process alive count: HTTP clients unref their idle keep-alive sockets, and those are not leaks.
 import { createHook, executionAsyncResource, type AsyncHook } from 'node:async_hooks'
-import { CallSite } from '../container/call-site'
-import { startTimer } from '../container/deadline'
+import { CallSite } from '../platform/call-site'
+import { startTimer } from '../platform/timers'
 import type { Attempt } from '../scenario/attempt'
-import { contextAttempt } from '../scenario/state'
+import { contextAttempt } from '../scenario/current-attempt'
 
 interface Handle {
   readonly _destroyed?: boolean

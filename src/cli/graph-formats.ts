@@ -1,6 +1,6 @@
 // The bean graph as text, Mermaid and JSON.
-import type { Graph } from '../container/graph'
-import { isDirect, type Link, type Plan } from '../container/plan'
+import type { Graph } from '../container/plan/graph'
+import { isDirect, type Link, type Plan } from '../container/plan/plan'
 
 export interface BeanNode {
   readonly id: string

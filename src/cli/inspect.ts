@@ -1,7 +1,7 @@
 // The commands `check` and `graph`: load the project as Cucumber would, and look at its beans without building one.
 import { loadSupport } from '@cucumber/cucumber/api'
 import { count, WiringError } from '../container/errors'
-import { checkedRun } from '../cucumber/start-up-check'
+import { checkedHost } from '../cucumber/lifecycle/start-up-check'
 import { auditMode } from '../scenario/settings'
 import { configurationFor, splitArguments, valuesOf, wordsWithout } from './cucumber-arguments'
 import { EXIT, UsageError } from './exit'
@@ -28,7 +28,7 @@ async function inspect(args: string[], render: (beans: readonly BeanNode[]) => s
   await loadSupport(configuration)
   auditMode()
   try {
-    const beans = describeBeans(checkedRun(configuration.runtime.worldParameters).root.runtime.graph)
+    const beans = describeBeans(checkedHost(configuration.runtime.worldParameters).root.runtime.graph)
     // A check that passes because nothing was loaded would be worthless in CI.
     if (beans.length === 0) {
       throw new UsageError(

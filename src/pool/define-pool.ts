@@ -1,12 +1,21 @@
 // Declares a pool as two beans: the pool, a singleton, and the lease, which lives as long as its scenario.
-import { CallSite } from '../container/call-site'
-import { definitionOf, type Recipe } from '../container/definition'
-import type { Injectable, InjectedArguments } from '../container/dependencies'
+import { definitionOf, type Construction, type Recipe } from '../container/declare/definition'
+import type { Injectable, InjectedArguments } from '../container/declare/dependencies'
+import { nameOf, token, type Key } from '../container/declare/keys'
+import {
+  ANYTHING,
+  checkOptions,
+  COUNT,
+  DURATION,
+  FUNCTION,
+  LIST,
+  oneOf,
+  TEXT,
+  TEXTS,
+} from '../container/declare/options'
+import { declare, type Declaration } from '../container/declare/registry'
 import { DefinitionError } from '../container/errors'
-import { nameOf, token, type Key } from '../container/keys'
-import { ANYTHING, checkOptions, COUNT, DURATION, FUNCTION, LIST, oneOf, TEXT, TEXTS } from '../container/options'
-import { declare, type Declaration } from '../container/registry'
-import type { Slot } from '../container/slot'
+import { CallSite } from '../platform/call-site'
 import { Attempt } from '../scenario/attempt'
 import { ResourcePool, type PoolSettings } from './resource-pool'
 
@@ -50,12 +59,12 @@ export function definePool<T, const D extends readonly Injectable[] = readonly [
   const { reset, validate, destroy } = options as Pick<PoolSettings, 'reset' | 'validate' | 'destroy'>
 
   const POOL = token<ResourcePool>(`the pool of ${label}`)
-  const makePool = (args: unknown[], { store }: Slot): ResourcePool =>
+  const makePool = (args: unknown[], { disposeTimeout }: Construction): ResourcePool =>
     new ResourcePool({
       ...{ label, max, acquireTimeout, reset, validate, destroy },
       create: () => create(...(args as InjectedArguments<D>)),
       // Half of the disposer's time, so that a resource whose reset hangs can still be destroyed.
-      resetTimeout: store.runtime.disposeTimeout / 2,
+      resetTimeout: disposeTimeout / 2,
     })
   const poolRecipe: Recipe = { kind: 'factory', inject, declared: create, create: makePool }
   const leaseRecipe: Recipe = { kind: 'factory', inject: [POOL], declared: asyncFactory, create: lease, borrows: true }
@@ -70,11 +79,11 @@ export function definePool<T, const D extends readonly Injectable[] = readonly [
 async function asyncFactory(): Promise<void> {}
 
 /** Pool work runs outside the scenario's async context, because a resource's sockets and timers outlive the lease. */
-async function lease([injected]: unknown[], slot: Slot): Promise<unknown> {
+async function lease([injected]: unknown[], construction: Construction): Promise<unknown> {
   const pool = injected as ResourcePool
-  const { runtime, subject, label } = slot.store
-  const pooled = await runtime.outside(() => pool.lease(`${slot.path().join(' -> ')} in ${label}`))
+  const { subject, label } = construction.owner
+  const pooled = await construction.outside(() => pool.lease(`${construction.path().join(' -> ')} in ${label}`))
   const wasInterrupted = (): boolean => subject instanceof Attempt && subject.wasInterrupted
-  slot.disposers = [(): Promise<void> => runtime.outside(() => pool.giveBack(pooled, wasInterrupted()))]
+  construction.disposers = [(): Promise<void> => construction.outside(() => pool.giveBack(pooled, wasInterrupted()))]
   return pooled.resource
 }

@@ -1,8 +1,8 @@
 // Lends out resources, and decides which of them may be lent again. tarn does the queueing.
 import { Pool, TimeoutError } from 'tarn'
-import { LONGEST_TIMER, withDeadline } from '../container/deadline'
 import { describeError } from '../container/errors'
-import { warn } from '../container/warn'
+import { LONGEST_TIMER, withDeadline } from '../platform/timers'
+import { warn } from '../platform/warn'
 import { PoolExhaustedError } from './errors'
 
 export interface PoolSettings {

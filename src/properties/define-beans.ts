@@ -1,9 +1,9 @@
 // Beans that are declared from data, once properties are known.
-import { CallSite } from '../container/call-site'
-import { specDefinition, type BeanSpec, type UncheckedSpec } from '../container/define'
-import type { Injectable } from '../container/dependencies'
+import { specDefinition, type BeanSpec, type UncheckedSpec } from '../container/declare/bean-spec'
+import type { Injectable } from '../container/declare/dependencies'
+import { declare, type Declaration } from '../container/declare/registry'
 import { DefinitionError } from '../container/errors'
-import { declare, type Declaration } from '../container/registry'
+import { CallSite } from '../platform/call-site'
 import type { Properties } from './properties'
 
 /** Declares one bean, as `defineBean` does, from inside `defineBeans`. */

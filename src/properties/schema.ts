@@ -1,5 +1,5 @@
 // Checks and converts a value, by a Standard Schema or by the type of its default.
-import { escapeRegExp } from '../container/escape-regexp'
+import { escapeRegExp } from '../platform/escape-regexp'
 import { PropertyError } from './errors'
 
 /** The part of the Standard Schema interface (standardschema.dev) that is used here. zod and valibot implement it. */

@@ -1,5 +1,5 @@
 // The dependency on a property.
-import { Dependency } from '../container/dependencies'
+import { Dependency } from '../container/declare/dependencies'
 import { DefinitionError } from '../container/errors'
 import type { Properties } from './properties'
 import type { StandardSchema } from './schema'

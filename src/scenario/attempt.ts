@@ -1,27 +1,28 @@
 // One attempt at one scenario: its child container, and its way from running to ended.
-import { CallSite } from '../container/call-site'
-import { runDisposer } from '../container/disposal'
-import { DisposalError, type DisposalFailure } from '../container/errors'
-import type { Method } from '../container/members'
-import type { Store, Subject } from '../container/store'
-import { warn } from '../container/warn'
-import { shieldFromLateErrors } from './late-errors'
-import type { Run } from './run'
-import type { Scenario, ScenarioResult } from './scenario'
-import { contextAttempt, state } from './state'
+import type { Method } from '../container/declare/member'
+import type { Subject } from '../container/declare/subject'
+import { DisposalError, type DisposalFailure, type ScenarioScopeError } from '../container/errors'
+import { runDisposer } from '../container/resolve/disposal'
+import type { Store } from '../container/resolve/store'
+import { CallSite } from '../platform/call-site'
+import { warn } from '../platform/warn'
+import { runAsPartOf } from './current-attempt'
+import type { AttemptDetails, ScenarioResult } from './details'
 
-type Facts = 'id' | 'name' | 'tags' | 'uri' | 'featureName' | 'attempt' | 'workerId' | 'parameters'
-
-export interface AttemptDetails extends Pick<Scenario, Facts> {
-  /** Its `attach`, `log` and `link` write to the report. */
-  readonly world: object
-  findLine(): number
+/** What an attempt needs of the host that it runs in. */
+export interface AttemptHost {
+  readonly lateAccesses: string[]
+  reportLate(error: ScenarioScopeError): void
+  /** Code may now outlive the attempt and throw, perhaps the reason for which its signal was aborted. */
+  expectLateErrors(abortReason?: object): void
 }
 
 export class Attempt implements Subject {
   result: ScenarioResult | undefined = undefined
   /** Steps and hooks that have been called and have not finished. */
   unfinishedCalls = 0
+  /** Set by the runner, which may also know of calls that were not counted. */
+  hasTimedOut = false
   /** False once the runner has moved on without ending this attempt: its report is closed. */
   isReportable = true
   #abort: AbortController | undefined
@@ -30,7 +31,7 @@ export class Attempt implements Subject {
   #wasUsedLate = false
 
   constructor(
-    readonly run: Run,
+    readonly host: AttemptHost,
     readonly store: Store,
     readonly details: AttemptDetails,
   ) {
@@ -51,11 +52,11 @@ export class Attempt implements Subject {
 
   /** Whether the runner gave up on a step, which it cannot cancel, so that the step may still be running. */
   get wasInterrupted(): boolean {
-    return this.unfinishedCalls > 0 || (this.result?.message?.includes('function timed out') ?? false)
+    return this.unfinishedCalls > 0 || this.hasTimedOut
   }
 
   enter<T>(work: () => T): T {
-    return contextAttempt() === this ? work() : state.bound.run(this, work)
+    return runAsPartOf(this, work)
   }
 
   report(method: 'attach' | 'log' | 'link', args: readonly unknown[]): unknown {
@@ -70,19 +71,20 @@ export class Attempt implements Subject {
   }
 
   defer(cleanUp: () => unknown, site: CallSite): void {
-    ;(this.#deferred ??= []).push({ cleanUp, site })
+    this.#deferred ??= []
+    this.#deferred.push({ cleanUp, site })
     if (!this.store.closed) return
     void this.#runDeferred([]).then((failures) => {
-      if (failures.length > 0) this.run.reportLate(new DisposalError(this.label, failures))
+      if (failures.length > 0) this.host.reportLate(new DisposalError(this.label, failures))
     })
   }
 
   usedLate({ label }: { readonly label: string }): void {
     if (this.#wasUsedLate) return
     this.#wasUsedLate = true
-    shieldFromLateErrors()
+    this.host.expectLateErrors()
     const message = `${label} was used after ${this.label} had ended, at ${new CallSite(this.usedLate, 20)}.`
-    this.run.lateAccesses.push(message)
+    this.host.lateAccesses.push(message)
     warn(`${message}\nFix: await that work or stop it on Scenario.signal; wrap a shared listener in scenario.bind().`)
   }
 
@@ -102,7 +104,7 @@ export class Attempt implements Subject {
   #abortSignal(): void {
     if (!this.#abort) return
     this.#abort.abort()
-    shieldFromLateErrors(this.#abort.signal.reason as object)
+    this.host.expectLateErrors(this.#abort.signal.reason as object)
   }
 
   async #runDeferred(failures: DisposalFailure[]): Promise<DisposalFailure[]> {

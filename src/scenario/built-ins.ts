@@ -1,10 +1,9 @@
 // The scopes and beans that every container has.
-import { BUILT_IN_SITE, builtInDefinition, type Definition } from '../container/definition'
+import { BUILT_IN_SITE, builtInDefinition, type Construction, type Definition } from '../container/declare/definition'
+import type { Key } from '../container/declare/keys'
+import type { Entry } from '../container/declare/registry'
+import type { Scope } from '../container/declare/scope'
 import { ScopeNotActiveError } from '../container/errors'
-import type { Key } from '../container/keys'
-import type { Entry } from '../container/registry'
-import type { Scope } from '../container/scope'
-import type { Slot } from '../container/slot'
 import { Properties } from '../properties/properties'
 import { Attempt } from './attempt'
 import { Scenario } from './scenario'
@@ -26,14 +25,14 @@ export function builtIns(scenarioScope: ScenarioScope, featureScope: Scope, prop
   ]
 }
 
-export function attemptOf({ store, plan }: Slot): Attempt {
-  if (store.subject instanceof Attempt) return store.subject
+export function attemptOf({ owner, label }: Construction): Attempt {
+  if (owner.subject instanceof Attempt) return owner.subject
   throw new ScopeNotActiveError(
-    `${plan.label} needs a scenario, and this container was not opened for one.`,
+    `${label} needs a scenario, and this container was not opened for one.`,
     'use ScenarioScope.run() instead of createChild().',
   )
 }
 
 function scenarioBean(key: Key, make: (attempt: Attempt) => object): Definition {
-  return builtInDefinition(key, (slot) => make(attemptOf(slot)), { scope: 'scenario', proxy: 'always' })
+  return builtInDefinition(key, (construction) => make(attemptOf(construction)), { scope: 'scenario', proxy: 'always' })
 }

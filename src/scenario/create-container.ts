@@ -1,11 +1,11 @@
 // Makes a container without Cucumber, for a unit test or an application.
-import { CallSite } from '../container/call-site'
-import type { Container } from '../container/container'
+import type { Container } from '../container/declare/container'
+import { nameOf, type Class } from '../container/declare/keys'
+import { checkOptions, LIST, rule } from '../container/declare/options'
+import { registry, type Declaration, type Entry } from '../container/declare/registry'
 import { DefinitionError } from '../container/errors'
-import { nameOf, type Class } from '../container/keys'
-import { checkOptions, LIST, rule } from '../container/options'
-import { registry, type Declaration, type Entry } from '../container/registry'
-import { Run } from './run'
+import { CallSite } from '../platform/call-site'
+import { ScenarioHost } from './host'
 import { CONTAINER_RULES, type ContainerSettings } from './settings'
 
 /** The argument of `createContainer`. Settings that it leaves out come from `configure`. */
@@ -22,7 +22,7 @@ const OBJECT = rule('an object', (value) => typeof value === 'object' && value !
 export function createContainer(options: ContainerOptions = {}): Container {
   const site = new CallSite(createContainer)
   checkOptions('createContainer', site, options, { ...CONTAINER_RULES, include: LIST, parameters: OBJECT })
-  return new Run({ ...options, entries: options.include && entriesOf(options.include, site) }).root
+  return new ScenarioHost({ ...options, entries: options.include && entriesOf(options.include, site) }).root
 }
 
 function entriesOf(include: readonly (Class | Declaration)[], site: CallSite): Entry[] {

@@ -3,14 +3,17 @@
 // A listener cannot stop the other listeners, and Node's capture callback is unavailable once ts-node has loaded the
 // `domain` module. That leaves wrapping `process.emit`, which happens only when late code has become possible.
 import { describeError, ScenarioScopeError, ScopeClosedError } from '../container/errors'
-import { warn } from '../container/warn'
-import { contextAttempt, state } from './state'
+import { warn } from '../platform/warn'
+import { contextAttempt } from './current-attempt'
+
+const abortReasons = new WeakSet<object>()
+let isShielding = false
 
 /** `abortReason` is what work that watches an ended scenario's signal rejects with. */
 export function shieldFromLateErrors(abortReason?: object): void {
-  if (abortReason) state.abortReasons.add(abortReason)
-  if (state.shieldsLateErrors) return
-  state.shieldsLateErrors = true
+  if (abortReason) abortReasons.add(abortReason)
+  if (isShielding) return
+  isShielding = true
   const emit = process.emit as (...args: unknown[]) => boolean
   process.emit = function (this: unknown, ...args: unknown[]): boolean {
     const [event, error] = args
@@ -22,5 +25,5 @@ export function shieldFromLateErrors(abortReason?: object): void {
 
 function isLate(error: unknown): boolean {
   if (error instanceof ScenarioScopeError) return error instanceof ScopeClosedError || !!contextAttempt()?.store.closed
-  return error instanceof Error && (state.abortReasons.has(error) || state.abortReasons.has(error.cause as object))
+  return error instanceof Error && (abortReasons.has(error) || abortReasons.has(error.cause as object))
 }

@@ -1,13 +1,13 @@
 // Replacements that last for one scenario.
-import { applyOverride } from '../container/amendments'
-import { CallSite } from '../container/call-site'
-import { recipeOf, SOURCE_RULES, type BeanSource, type UncheckedSpec } from '../container/define'
-import { definitionOf, type Definition } from '../container/definition'
-import type { Injectable } from '../container/dependencies'
+import { recipeOf, SOURCE_RULES, type BeanSource, type UncheckedSpec } from '../container/declare/bean-spec'
+import { definitionOf, type Definition } from '../container/declare/definition'
+import type { Injectable } from '../container/declare/dependencies'
+import { checkOptions, TEXT } from '../container/declare/options'
+import { declare, type Declaration } from '../container/declare/registry'
 import { OverrideError } from '../container/errors'
-import { checkOptions, TEXT } from '../container/options'
-import { declare, type Declaration } from '../container/registry'
-import type { Store } from '../container/store'
+import { applyOverride } from '../container/resolve/amendments'
+import type { Store } from '../container/resolve/store'
+import { CallSite } from '../platform/call-site'
 import { tagCondition } from './tags'
 
 /** Swaps a bean in the scenarios that match `tags`, or in all, also inside the singletons that hold it. */

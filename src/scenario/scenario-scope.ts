@@ -1,9 +1,10 @@
 // The scenario scope, built on the same `Scope` interface as a user's own.
 import { randomUUID } from 'node:crypto'
-import type { Container } from '../container/container'
-import { DisposalError, ScopeNotActiveError } from '../container/errors'
-import type { Scope } from '../container/scope'
-import type { Run } from './run'
+import type { Container } from '../container/declare/container'
+import type { Scope } from '../container/declare/scope'
+import { DisposalError, ScopeNotActiveError, type DisposalFailure } from '../container/errors'
+import type { Attempt } from './attempt'
+import type { AttemptDetails } from './details'
 
 /** Describes a scenario that is run without Cucumber. */
 export interface ScenarioOptions {
@@ -14,18 +15,28 @@ export interface ScenarioOptions {
   uri?: string
 }
 
+/** @internal What the scope needs of the host that opens and ends its attempts. */
+export interface ScenarioSource {
+  readonly parameters: Readonly<Record<string, unknown>>
+  current(): Attempt | undefined
+  leaveFeatureFor(uri: string): Promise<void> | undefined
+  open(details: AttemptDetails): Attempt
+  start(attempt: Attempt): Promise<void> | undefined
+  end(attempt: Attempt): Promise<DisposalFailure[]> | undefined
+}
+
 /** Serves the beans of the `scenario` scope. Injectable: the instance you receive is the one that serves them. */
 export class ScenarioScope implements Scope {
-  readonly #run: Run
+  readonly #host: ScenarioSource
 
   /** @internal */
-  constructor(run: Run) {
-    this.#run = run
+  constructor(host: ScenarioSource) {
+    this.#host = host
   }
 
   /** The container of the scenario that started the calling code, or else of the one that is running. */
   current(): Container | undefined {
-    return this.#run.current()?.store
+    return this.#host.current()?.store
   }
 
   /** Disposes the current scenario's beans. The scenario goes on, with new ones. */
@@ -38,20 +49,20 @@ export class ScenarioScope implements Scope {
   /** Runs `body` as one scenario and then disposes its beans. For unit tests: under Cucumber, the hooks do this. */
   async run<T>(body: (scenario: Container) => T | Promise<T>, options: ScenarioOptions = {}): Promise<T> {
     const { name = 'unnamed', tags = [], uri = '' } = options
-    const run = this.#run
-    await run.leaveFeatureFor(uri)
-    const attempt = run.open({
+    const host = this.#host
+    await host.leaveFeatureFor(uri)
+    const attempt = host.open({
       ...{ id: randomUUID(), name, tags, uri, featureName: '', attempt: 0, workerId: undefined },
-      ...{ parameters: run.parameters, world: {}, findLine: () => 0 },
+      ...{ parameters: host.parameters, world: {}, findLine: () => 0 },
     })
     const [outcome] = await Promise.allSettled([
       attempt.enter(async () => {
-        await run.start(attempt)
+        await host.start(attempt)
         return body(attempt.store)
       }),
     ])
     attempt.result = { status: outcome.status === 'fulfilled' ? 'PASSED' : 'FAILED' }
-    const failures = await run.end(attempt)
+    const failures = await host.end(attempt)
     const disposal = failures?.length ? new DisposalError(attempt.label, failures) : undefined
     if (outcome.status === 'rejected') {
       if (!disposal) throw outcome.reason

@@ -1,17 +1,12 @@
 // What a bean can know about, and do to, the scenario that it serves.
 import type { Readable } from 'node:stream'
-import { overrideNow } from '../container/amendments'
-import { CallSite } from '../container/call-site'
-import type { BeanSource, UncheckedSpec } from '../container/define'
-import type { Injectable } from '../container/dependencies'
+import type { BeanSource, UncheckedSpec } from '../container/declare/bean-spec'
+import type { Injectable } from '../container/declare/dependencies'
+import { overrideNow } from '../container/resolve/amendments'
+import { CallSite } from '../platform/call-site'
 import type { Attempt } from './attempt'
+import type { ScenarioResult } from './details'
 import { replacementDefinition } from './override'
-
-/** How a scenario has gone so far: the worst result among its steps and hooks. */
-export interface ScenarioResult {
-  readonly status: 'UNKNOWN' | 'PASSED' | 'SKIPPED' | 'PENDING' | 'UNDEFINED' | 'AMBIGUOUS' | 'FAILED'
-  readonly message?: string
-}
 
 // The nearest frame is usually that of our own proxy.
 const THROUGH_A_PROXY = 3

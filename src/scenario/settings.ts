@@ -1,8 +1,7 @@
 // Run settings: from `configure`, then from the environment.
-import { CallSite } from '../container/call-site'
+import { checkOptions, DURATION, FLAG, oneOf, TEXTS, type Rules } from '../container/declare/options'
 import { DefinitionError } from '../container/errors'
-import { checkOptions, DURATION, FLAG, oneOf, TEXTS, type Rules } from '../container/options'
-import { state } from './state'
+import { CallSite } from '../platform/call-site'
 
 /** The settings that a container needs. */
 export interface ContainerSettings {
@@ -34,24 +33,27 @@ export const CONTAINER_RULES: Rules = {
   disposeTimeout: DURATION,
 }
 
+/** @internal */
+export const configured = { settings: {} as Settings }
+
 const AUDIT_MODE = oneOf('off', 'warn', 'fail')
 
 /** Changes run settings. Call it from a support file; a later call replaces the settings it names. */
 export function configure(settings: Settings): void {
   const rules = { ...CONTAINER_RULES, audit: AUDIT_MODE, auditIgnore: TEXTS, attachStoryContext: FLAG }
   checkOptions('configure', new CallSite(configure), settings, rules)
-  Object.assign(state.settings, settings)
+  Object.assign(configured.settings, settings)
 }
 
 /** @internal */
 export function activeProfiles(): string[] {
   const listed = process.env.SCENARIO_SCOPE_PROFILES?.split(',').map((name) => name.trim())
-  return listed?.some(Boolean) ? listed.filter(Boolean) : listOf(state.settings.profiles)
+  return listed?.some(Boolean) ? listed.filter(Boolean) : listOf(configured.settings.profiles)
 }
 
 /** @internal */
 export function auditMode(): NonNullable<Settings['audit']> {
-  const mode = process.env.SCENARIO_SCOPE_AUDIT?.trim() || (state.settings.audit ?? 'off')
+  const mode = process.env.SCENARIO_SCOPE_AUDIT?.trim() || (configured.settings.audit ?? 'off')
   if (AUDIT_MODE.accepts(mode)) return mode as NonNullable<Settings['audit']>
   throw new DefinitionError(`SCENARIO_SCOPE_AUDIT is ${JSON.stringify(mode)}.`, `set it to ${AUDIT_MODE.expected}.`)
 }

@@ -1,8 +1,8 @@
 // The notes that the steps of one scenario leave for each other.
-import { startTimer, stopTimer } from '../container/deadline'
+import { nameOf, type Class } from '../container/declare/keys'
+import { DURATION } from '../container/declare/options'
 import { DefinitionError, ScopeClosedError } from '../container/errors'
-import { nameOf, type Class } from '../container/keys'
-import { DURATION } from '../container/options'
+import { startTimer, stopTimer } from '../platform/timers'
 import { StoryKeyError } from './errors'
 
 /** A name that also tells the compiler what is stored under it. Made by `storyKey()`. */
@@ -98,7 +98,8 @@ export class StoryContext {
       }
       const fix = 'check that something puts it, or pass a longer { timeout }.'
       const timer = startTimer(() => finish(this.#missing(name, ` after ${timeout} ms`, fix)), timeout)
-      ;(this.#waiters ??= new Set()).add(check)
+      this.#waiters ??= new Set()
+      this.#waiters.add(check)
       signal?.addEventListener('abort', check)
       check()
     })

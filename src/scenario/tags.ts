@@ -1,7 +1,7 @@
 // Cucumber's tag expressions, by its own parser, which loads only for suites that use them.
-import type { CallSite } from '../container/call-site'
+import type { Condition } from '../container/declare/registry'
 import { DefinitionError, describeError } from '../container/errors'
-import type { Condition } from '../container/registry'
+import type { CallSite } from '../platform/call-site'
 
 export function tagCondition(expression: string, site: CallSite): Condition {
   const { parse } = require('@cucumber/tag-expressions') as typeof import('@cucumber/tag-expressions')

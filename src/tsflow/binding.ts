@@ -1,14 +1,15 @@
 // cucumber-tsflow's classes as scenario beans. It builds any class that it is asked for, so here asking declares one.
-import { addBeanNow } from '../container/amendments'
-import { CallSite } from '../container/call-site'
-import { definitionOf, type Definition } from '../container/definition'
-import type { Class } from '../container/keys'
-import { classDecorator, ownMembers } from '../container/members'
-import { declareBean } from '../container/registry'
-import { defineGlue } from '../cucumber/define-glue'
-import { glueOf, type GlueNote } from '../cucumber/glue'
-import { install } from '../cucumber/install'
-import { attemptOfWorld } from '../cucumber/world'
+import { definitionOf, type Definition } from '../container/declare/definition'
+import { classDecorator } from '../container/declare/dialects'
+import { ownMembers } from '../container/declare/inheritance'
+import type { Class } from '../container/declare/keys'
+import { declareBean } from '../container/declare/registry'
+import { addBeanNow } from '../container/resolve/amendments'
+import { defineGlue } from '../cucumber/glue/define-glue'
+import { glueOf, type GlueNote } from '../cucumber/glue/glue'
+import { attemptOfWorld } from '../cucumber/glue/world'
+import { install } from '../cucumber/lifecycle/install'
+import { CallSite } from '../platform/call-site'
 
 /** A class that a binding can ask for. */
 export type ContextType = new (...args: never) => unknown
@@ -25,7 +26,10 @@ export function binding(
   return classDecorator('@binding', site, (type) => {
     for (const context of contextTypes) if (typeof context === 'function') declareBean(contextDefinition(context, site))
     const known = contextTypesOf.get(type)
-    if (known) return void known.splice(0, Infinity, ...contextTypes)
+    if (known) {
+      known.splice(0, Infinity, ...contextTypes)
+      return
+    }
     const inject = [...contextTypes]
     contextTypesOf.set(type, inject)
     const definition = scenarioDefinition(type, inject, site)

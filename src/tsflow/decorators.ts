@@ -1,8 +1,8 @@
 // cucumber-tsflow's step and hook decorators: its spelling of the options, on our glue.
-import { CallSite } from '../container/call-site'
+import { memberDecorator, type DecoratesMethod } from '../container/declare/dialects'
 import { DefinitionError } from '../container/errors'
-import { memberDecorator, type DecoratesMethod } from '../container/members'
-import { glueNote, type GlueKind } from '../cucumber/glue'
+import { glueNote, type GlueKind } from '../cucumber/glue/glue'
+import { CallSite } from '../platform/call-site'
 
 /** The options of a step or a hook. Each decorator uses those that Cucumber has for it. */
 export interface BindingOptions {

@@ -1,9 +1,9 @@
 // The context types that cucumber-tsflow provides, as scenario beans.
 import type { Readable } from 'node:stream'
 import type { World } from '@cucumber/cucumber'
-import { builtInDefinition, type Definition } from '../container/definition'
-import type { Class } from '../container/keys'
-import { registry } from '../container/registry'
+import { builtInDefinition, type Definition } from '../container/declare/definition'
+import type { Class } from '../container/declare/keys'
+import { registry } from '../container/declare/registry'
 import type { Attempt } from '../scenario/attempt'
 import { attemptOf } from '../scenario/built-ins'
 import { ScenarioInfo } from './scenario-info'
@@ -36,7 +36,7 @@ export class CucumberAttachments {
 }
 
 function provided<T>(type: Class<T>, make: (attempt: Attempt) => T): Definition {
-  return builtInDefinition(type, (slot) => make(attemptOf(slot)), { scope: 'scenario' })
+  return builtInDefinition(type, (construction) => make(attemptOf(construction)), { scope: 'scenario' })
 }
 
 function reporter<M extends 'log' | 'attach'>(attempt: Attempt, method: M): World[M] {

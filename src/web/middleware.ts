@@ -1,13 +1,13 @@
 // Opens and closes the web scopes around requests and socket connections.
 import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { CallSite } from '../container/call-site'
-import type { Container } from '../container/container'
+import type { Container } from '../container/declare/container'
+import type { Token } from '../container/declare/keys'
+import { checkOptions, COUNT, DURATION, FUNCTION } from '../container/declare/options'
 import { describeError } from '../container/errors'
-import type { Token } from '../container/keys'
-import { checkOptions, COUNT, DURATION, FUNCTION } from '../container/options'
-import { warn } from '../container/warn'
-import { CURRENT_REQUEST, CURRENT_RESPONSE, CURRENT_SOCKET, state, type Exchange } from './scopes'
+import { CallSite } from '../platform/call-site'
+import { warn } from '../platform/warn'
+import { CURRENT_REQUEST, CURRENT_RESPONSE, CURRENT_SOCKET, webState, type Exchange } from './scopes'
 import { Sessions, type Session } from './sessions'
 
 /** The options of `webScopes`. */
@@ -41,7 +41,7 @@ export function webScopes(container: Container, options: WebOptions = {}): WebSc
   const { onError = (error: unknown): void => warn(describeError(error)) } = options
   const { root } = container
   const application = root.createChild('application')
-  state.applications.set(root, [...(state.applications.get(root) ?? []), application])
+  webState.applications.set(root, [...(webState.applications.get(root) ?? []), application])
   const started = application.start()
   started.catch(onError)
   const sessions = new Sessions(root, { idleTimeout, maxSessions }, onError)
@@ -77,7 +77,7 @@ export function webScopes(container: Container, options: WebOptions = {}): WebSc
     runListenersIn(exchange, request)
     runListenersIn(exchange, response)
     // A pipelined response whose connection breaks never emits 'close' itself.
-    whenClosed([response, request.socket], () => state.exchanges.run(exchange, finish).catch(onError))
+    whenClosed([response, request.socket], () => webState.exchanges.run(exchange, finish).catch(onError))
     return exchange
   }
 
@@ -87,7 +87,7 @@ export function webScopes(container: Container, options: WebOptions = {}): WebSc
         // Its scope would close at once, and every bean that the handler asked for would throw.
         if (request.socket.destroyed) return
         const exchange = handle(request, response)
-        state.exchanges.run(exchange, () => void exchange.container.start().then(() => next(), next))
+        webState.exchanges.run(exchange, () => void exchange.container.start().then(() => next(), next))
       })
       .catch(next)
   }
@@ -100,7 +100,7 @@ export function webScopes(container: Container, options: WebOptions = {}): WebSc
       })
       runListenersIn(exchange, socket)
       whenClosed([socket], () => exchange.container.close().catch(onError))
-      state.exchanges.run(exchange, () => {
+      webState.exchanges.run(exchange, () => {
         exchange.container.start().catch(onError)
         connected?.()
       })
@@ -109,7 +109,7 @@ export function webScopes(container: Container, options: WebOptions = {}): WebSc
     async close(): Promise<void> {
       await sessions.endAll()
       await application.close().finally(() => {
-        state.applications.set(root, state.applications.get(root)?.filter((other) => other !== application) ?? [])
+        webState.applications.set(root, webState.applications.get(root)?.filter((other) => other !== application) ?? [])
       })
     },
   })
@@ -124,7 +124,7 @@ function expressSessionId(request: IncomingMessage): string | undefined {
 function runListenersIn(exchange: Exchange, emitter: EventEmitter): void {
   const emit = emitter.emit.bind(emitter)
   // V8 puts a function literal that is assigned to a property into the old generation, and the request along with it.
-  const emitInScope = (...args: Parameters<typeof emit>): boolean => state.exchanges.run(exchange, emit, ...args)
+  const emitInScope = (...args: Parameters<typeof emit>): boolean => webState.exchanges.run(exchange, emit, ...args)
   emitter.emit = emitInScope
 }
 

@@ -2,12 +2,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Container } from '../container/container'
-import { BUILT_IN_SITE, builtInDefinition, type Definition } from '../container/definition'
+import type { Container } from '../container/declare/container'
+import { BUILT_IN_SITE, builtInDefinition, type Definition } from '../container/declare/definition'
+import { token, type Token } from '../container/declare/keys'
+import { registry } from '../container/declare/registry'
+import type { Scope } from '../container/declare/scope'
 import { ScopeNotActiveError } from '../container/errors'
-import { token, type Token } from '../container/keys'
-import { registry } from '../container/registry'
-import type { Scope } from '../container/scope'
 
 /** The request being handled. */
 export const CURRENT_REQUEST: Token<IncomingMessage> = token('CURRENT_REQUEST')
@@ -27,14 +27,14 @@ export interface Exchange {
 }
 
 /** @internal The web layer's module state. */
-export const state = {
+export const webState = {
   exchanges: new AsyncLocalStorage<Exchange>(),
   /** The open applications of each root container. */
   applications: new WeakMap<Container, Container[]>(),
 }
 
 function exchangeIn(root: Container): Exchange | undefined {
-  const exchange = state.exchanges.getStore()
+  const exchange = webState.exchanges.getStore()
   return exchange?.root === root ? exchange : undefined
 }
 
@@ -49,14 +49,14 @@ const sessionScope: Scope = { current: (root) => exchangeIn(root)?.session() }
 
 const applicationScope: Scope = {
   current(root) {
-    const [only, another] = state.applications.get(root) ?? []
+    const [only, another] = webState.applications.get(root) ?? []
     return exchangeIn(root)?.application ?? (another ? undefined : only)
   },
 }
 
 function exchangeBean(key: Token, scope: Exchange['scope']): Definition {
   const read = (): object => {
-    const object = state.exchanges.getStore()?.objects.get(key)
+    const object = webState.exchanges.getStore()?.objects.get(key)
     if (object) return object
     throw new ScopeNotActiveError(`${key.name} was used outside a ${scope}.`, 'use it in code that webScopes() runs.')
   }

@@ -1,7 +1,7 @@
 // The containers of the live sessions: expired when idle, capped in number, and never disposed under a request.
-import type { Container } from '../container/container'
-import { startTimer, stopTimer } from '../container/deadline'
+import type { Container } from '../container/declare/container'
 import { ScopeNotActiveError } from '../container/errors'
+import { startTimer, stopTimer } from '../platform/timers'
 
 export interface Session {
   readonly id: string
@@ -33,7 +33,12 @@ export class Sessions {
     this.#live.delete(id)
     this.#live.set(id, session)
     session.timer.refresh()
-    if (!known) session.container.start().catch((error: unknown) => (this.onError(error), this.#forget(session)))
+    if (!known) {
+      session.container.start().catch((error: unknown) => {
+        this.onError(error)
+        this.#forget(session)
+      })
+    }
     return session
   }
 
@@ -56,7 +61,9 @@ export class Sessions {
 
   #open(id: string): Session {
     if (this.#live.size >= this.limits.maxSessions) this.#evict()
-    const expire = (): void => void (session.users === 0 && this.end(id))
+    const expire = (): void => {
+      if (session.users === 0) void this.end(id)
+    }
     const timer = startTimer(expire, this.limits.idleTimeout).unref()
     const session: Session = { id, container: this.root.createChild('session'), timer, users: 0 }
     return session

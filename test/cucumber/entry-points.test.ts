@@ -28,6 +28,7 @@ describe('the entry points', () => {
     expect([...folders].filter((name) => name !== 'reflect-metadata')).to.have.members([
       'index.js',
       'standalone.js',
+      'platform',
       'container',
       'properties',
       'scenario',

@@ -224,6 +224,19 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
   })
 }
 
+describe('Cucumber 10.0.1', () => {
+  it('is refused, with the supported versions', async () => {
+    const folder = outsideFolder({
+      'features/a.feature': 'Feature: A\nScenario: one\n* fine\n',
+      'features/steps.js': `require('cucumber-scenario-scope/register')`,
+    })
+    await npmInstall(folder, ['--legacy-peer-deps', await tarball(), '@cucumber/cucumber@10.0.1'])
+    const { code, stderr } = await execute('npx', ['cucumber-js'], folder, { PATH: CLEAN_PATH })
+    expect(code).to.equal(1)
+    expect(stderr).to.match(/SetupError: Cucumber 10.0.1 .*\nFix: install a version of @cucumber\/cucumber from /)
+  })
+})
+
 for (const [cucumber, node] of [
   ['11.3', 20],
   ['13.3', 24],

@@ -1,6 +1,6 @@
 // Decorators declare beans globally, so each test starts from an empty registry.
-import { registry } from '../../dist/container/registry'
-import { state } from '../../dist/scenario/state'
+import { registry } from '../../dist/container/declare/registry'
+import { configured as state } from '../../dist/scenario/settings'
 
 export const mochaHooks = {
   beforeEach() {

@@ -13,7 +13,7 @@ import {
   unwrap,
 } from 'cucumber-scenario-scope/container'
 import fc from 'fast-check'
-import { registry } from '../../dist/container/registry'
+import { registry } from '../../dist/container/declare/registry'
 import { stderrOf, suite, tick } from '../support/helpers'
 
 const beanShape = fc.record({

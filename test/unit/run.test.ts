@@ -12,11 +12,11 @@ import {
   StoryKeyError,
   token,
 } from 'cucumber-scenario-scope/container'
-import { addBeanNow } from '../../dist/container/amendments'
-import { definitionOf } from '../../dist/container/definition'
+import { addBeanNow } from '../../dist/container/resolve/amendments'
+import { definitionOf } from '../../dist/container/declare/definition'
 import { combine } from '../../dist/container/errors'
-import { createStamp } from '../../dist/container/stamp'
-import { Run } from '../../dist/scenario/run'
+import { createStamp } from '../../dist/platform/stamp'
+import { ScenarioHost as Run } from '../../dist/scenario/host'
 import { auditMode } from '../../dist/scenario/settings'
 import { stderrOf, suite, text, thrown } from '../support/helpers'
 
@@ -86,8 +86,8 @@ describe('a run', () => {
       {},
       { result: {} },
       { result: { message: 'no' } },
-      { result: { message: 'Error: function timed out' } },
-      { result: undefined, unfinishedCalls: 1 },
+      { hasTimedOut: true },
+      { hasTimedOut: false, unfinishedCalls: 1 },
     ]
     expect(states.map(after)).to.eql([false, false, false, true, true])
   })

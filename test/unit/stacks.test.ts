@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect } from 'chai'
-import { borrowStack, CallSite, hideOwnFrames } from '../../dist/container/call-site'
+import { borrowStack, CallSite, hideOwnFrames } from '../../dist/platform/call-site'
 import { ROOT } from '../support/helpers'
 
 const USER = join(process.cwd(), 'steps (new)/a.ts')

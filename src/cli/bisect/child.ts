@@ -1,10 +1,11 @@
 // Does one job in a process of its own, so that no trial can pollute the next.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
 import { runCucumber, type IRunConfiguration } from '@cucumber/cucumber/api'
-import { lineOf } from '../../cucumber/scenario-details'
+import { CUCUMBER } from '../../cucumber/internals/version'
+import { lineOf } from '../../cucumber/lifecycle/scenario-details'
 import { configurationFor } from '../cucumber-arguments'
 import { placeOf, type Job, type Outcome, type Place, type Reply } from './protocol'
-import { hasPlugins, pathsOf, pluginSpecifier, reproducingArguments } from './reproduce'
+import { pathsOf, pluginSpecifier, reproducingArguments } from './reproduce'
 
 type Envelope = Parameters<NonNullable<Parameters<typeof runCucumber>[2]>>[0]
 
@@ -17,7 +18,7 @@ process.once('message', (job: Job) => {
 async function perform(job: Job): Promise<Reply> {
   if (job.kind === 'reproduce') return { args: await reproducingArguments(job.args, job.only) }
   const configuration = await configurationFor(job.args)
-  if (configuration.sources.order !== 'defined' && !hasPlugins()) {
+  if (configuration.sources.order !== 'defined' && !CUCUMBER.hasPlugins) {
     return { error: 'Keeping a random order needs a plugin.\nFix: upgrade to Cucumber 12.5, or use --order defined.' }
   }
   const recorder = new Recorder()
@@ -40,7 +41,7 @@ function trialOf(configuration: IRunConfiguration, only: readonly Place[] | unde
     formats: { ...formats, stdout: 'progress', files: {}, publish: false },
   }
   if (!only) return serial
-  if (!hasPlugins()) return { ...serial, sources: { ...sources, shard: undefined, paths: pathsOf(only) } }
+  if (!CUCUMBER.hasPlugins) return { ...serial, sources: { ...sources, shard: undefined, paths: pathsOf(only) } }
   return {
     ...serial,
     plugins: {

@@ -51,7 +51,10 @@ class Bisection {
   }
 
   async keepBestSoFar(): Promise<void> {
-    if (!this.#best) return void this.#findings.push('Interrupted before a failure was narrowed down.')
+    if (!this.#best) {
+      this.#findings.push('Interrupted before a failure was narrowed down.')
+      return
+    }
     const { victim, suspects } = this.#best
     const args = await this.runner.argumentsFor([...suspects, victim])
     this.#findings.push(`Interrupted. The best so far, not yet the smallest:\n${finding(victim, suspects, args)}`)
@@ -73,7 +76,8 @@ class Bisection {
     if (verdict.kind !== 'polluted') {
       const reason =
         verdict.kind === 'flaky' ? 'is flaky: the same scenarios do not always make it fail' : 'also fails alone'
-      return void this.#setAside.push(`Set aside: ${describe(victim)} ${reason}.`)
+      this.#setAside.push(`Set aside: ${describe(victim)} ${reason}.`)
+      return
     }
     const args = await this.runner.argumentsFor([...verdict.polluters, victim])
     const reproduces = hasFailed(victim, await this.runner.run(this.signal, undefined, args))

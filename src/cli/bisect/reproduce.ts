@@ -1,16 +1,14 @@
 // Finds the plainest cucumber-js arguments that run a set of scenarios, and no others, in a given order.
 import { relative, sep } from 'node:path'
 import { loadSources, type IRunConfiguration } from '@cucumber/cucumber/api'
-import { escapeRegExp } from '../../container/escape-regexp'
-import { cucumberIsAtLeast } from '../../cucumber/version'
+import { CUCUMBER } from '../../cucumber/internals/version'
+import { escapeRegExp } from '../../platform/escape-regexp'
 import { configurationFor, splitArguments, wordsWithout } from '../cucumber-arguments'
 import { placeOf, type Outcome, type Place } from './protocol'
 
 // Enough to meet any order of four scenarios, almost surely.
 const SEEDS = Array.from({ length: 150 }, (_, seed) => `random:${seed + 1}` as const)
 const SHAPE_THE_RUN = ['--order', '--parallel', '--retry', '--retry-tag-filter', '--shard', '--fail-fast']
-
-export const hasPlugins = (): boolean => cucumberIsAtLeast(12, 5)
 
 export function pluginSpecifier(): string {
   return `./${relative(process.cwd(), require.resolve('./only-plugin')).replaceAll(sep, '/')}`
@@ -43,7 +41,7 @@ export async function reproducingArguments(args: readonly string[], only: readon
       if (planned.length !== wanted.length) break
     }
   }
-  if (!hasPlugins()) return [...byPath, ...names]
+  if (!CUCUMBER.hasPlugins) return [...byPath, ...names]
   return [...kept, ...serial, '--plugin', pluginSpecifier(), '--plugin-options', JSON.stringify({ only: wanted })]
 }
 

@@ -58,7 +58,9 @@ async function reduce<T>(
   // A scenario that cleans up after another can make one look needed that is not.
   for (const candidate of needed.slice(1)) {
     const others = needed.filter((scenario) => scenario !== candidate)
-    if (await fails(others)) narrowed((needed = others))
+    if (!(await fails(others))) continue
+    needed = others
+    narrowed(needed)
   }
   return needed
 }

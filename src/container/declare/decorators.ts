@@ -1,0 +1,84 @@
+// Declares beans, their injected fields and their lifecycle with decorators.
+import { CallSite } from '../../platform/call-site'
+import { DefinitionError } from '../errors'
+import { BEAN_RULES, definitionOf, type BeanOptions } from './definition'
+import type { Injectable, InjectedArguments } from './dependencies'
+import { classDecorator, memberDecorator, type DecoratesMethod } from './dialects'
+import { allMembers } from './inheritance'
+import type { Member, Note } from './member'
+import { checkOptions } from './options'
+import { declareBean } from './registry'
+
+/** A class decorator in either dialect, for a class whose constructor takes `Args`. */
+export type DecoratesClass<Args extends readonly unknown[] = never> = <C extends new (...args: Args) => object>(
+  type: C &
+    ([Args] extends [never]
+      ? unknown
+      : Args['length'] extends ConstructorParameters<C>['length']
+        ? unknown
+        : 'the inject list is longer than the constructor'),
+  context?: { readonly kind: 'class' },
+) => void
+
+/** A class decorator for a prototype, whose constructor may take run-time arguments after `Args`. */
+export type DecoratesPrototype<Args extends readonly unknown[]> = (
+  type: new (...args: [...Args, ...never[]]) => object,
+  context?: { readonly kind: 'class' },
+) => void
+
+/** A decorator for a field that can hold a `T`, or for a constructor parameter in the legacy dialect. */
+export interface DecoratesField<T> {
+  (target: object, key: string | symbol | undefined, position?: number): void
+  <Holder>(value: unknown, context: { readonly access: { set: (holder: Holder, value: T) => void } }): void
+}
+
+/** @internal */
+export interface InjectNote extends Note {
+  readonly role: 'inject'
+  readonly dependency: unknown
+}
+
+/** Declares a class as a bean: a singleton unless told otherwise. */
+export function Component<const D extends readonly Injectable[]>(
+  options: BeanOptions & { scope: 'prototype'; inject: D },
+): DecoratesPrototype<InjectedArguments<D>>
+export function Component<const D extends readonly Injectable[]>(
+  options: BeanOptions & { inject: D },
+): DecoratesClass<InjectedArguments<D>>
+export function Component(options?: BeanOptions & { inject?: undefined }): DecoratesClass
+export function Component(options: BeanOptions & { inject?: readonly unknown[] } = {}): unknown {
+  const site = new CallSite(Component)
+  checkOptions('@Component', site, options, BEAN_RULES)
+  return classDecorator('@Component', site, (type) => {
+    const definition = definitionOf(type, { kind: 'class', type, inject: options.inject }, options, site)
+    declareBean(definition, type)
+    for (const member of allMembers(type, 'glue')) member.note.adopt?.(type, definition, member)
+  })
+}
+
+/** Injects a field after the constructor has run, or names the dependency of a constructor parameter. */
+export function Inject<T>(dependency: Injectable<T>): DecoratesField<T> {
+  const note: InjectNote = { role: 'inject', decorator: '@Inject', site: new CallSite(Inject), dependency }
+  return memberDecorator(note, ['field', 'parameter'], refuseStatic)
+}
+
+/** Runs once the bean's fields are injected. Whoever needs the bean waits for the promise it returns. */
+export function PostConstruct(): DecoratesMethod {
+  const note = { role: 'start', decorator: '@PostConstruct', site: new CallSite(PostConstruct) }
+  return memberDecorator(note, ['method'], refuseStatic)
+}
+
+/** Runs, and is awaited, when the scope that owns the bean closes. */
+export function PreDestroy(): DecoratesMethod {
+  const note = { role: 'stop', decorator: '@PreDestroy', site: new CallSite(PreDestroy) }
+  return memberDecorator(note, ['method'], refuseStatic)
+}
+
+/** @internal */
+export function refuseStatic({ isStatic, key, note }: Member): void {
+  if (!isStatic) return
+  throw new DefinitionError(
+    `${note.decorator} is on the static member ${String(key)}, which no scope owns (${note.site}).`,
+    'remove "static".',
+  )
+}

@@ -1,0 +1,168 @@
+// A bean as it was declared: the options users write, and the one internal form that every way of declaring ends in.
+import type { CallSite } from '../../platform/call-site'
+import { DefinitionError } from '../errors'
+import { nameOf, type Class, type Key } from './keys'
+import { ANYTHING, FLAG, LIST, oneOf, rule, TEXT, TEXTS, type Rules } from './options'
+import type { Subject } from './subject'
+
+/** The options that every way of declaring a bean shares. */
+export interface BeanOptions {
+  /** `singleton`, `feature`, `scenario`, `prototype`, or a name given to `registerScope`. */
+  scope?: 'singleton' | 'feature' | 'scenario' | 'prototype' | (string & {})
+  /** Further classes or tokens that the bean answers to. */
+  as?: Key | readonly Key[]
+  /** Selects the bean through `named()`. */
+  name?: string
+  /** Wins when several beans answer to one key. */
+  primary?: boolean
+  /** `'ci'` or `'!ci'`. With a list, one match is enough. */
+  profile?: string | readonly string[]
+  /** Built when its scope opens instead of on first use. */
+  eager?: boolean
+  /** When holders receive a proxy instead of the real object. The default, `auto`: when they outlive it. */
+  proxy?: 'auto' | 'always' | 'never'
+  /** Tells the audit that the whole bean, or the listed fields, are meant to change. */
+  mutable?: boolean | readonly string[]
+}
+
+/**
+ * How to dispose a bean: a function, or the name of one of its methods. `true` uses its own `@PreDestroy` and
+ * `Symbol.dispose` methods, which is the default except for `useValue`. `false` leaves it alone.
+ */
+export type Disposer<T> = ((bean: T) => unknown) | string | boolean
+
+/** What a post-processor is told about a bean. */
+export interface BeanInfo {
+  readonly key: Key
+  readonly name: string | undefined
+  readonly scope: string
+}
+
+/** Sees each new bean once it has started. What it returns, other than `undefined`, is served in its place. */
+export type PostProcessor = (bean: unknown, info: BeanInfo) => unknown
+
+/** @internal One bean on its way to being ready: what a recipe may ask of the container that follows it. */
+export interface Construction {
+  readonly label: string
+  readonly ready: boolean
+  /** The container that will own the bean. */
+  readonly owner: { readonly label: string; readonly subject: Subject | undefined }
+  readonly disposeTimeout: number
+  /** Set by a recipe that disposes its bean in its own way. */
+  disposers: (() => unknown)[] | undefined
+  /** The beans being built that led here, outermost first. */
+  path(): string[]
+  /** Runs `work` in the async context of no scenario. */
+  outside<T>(work: () => T): T
+  /** What injection would give this bean for a `@Bean` method that it calls. */
+  callBeanMethod(definition: Definition, args: readonly unknown[]): unknown
+}
+
+/** @internal */
+export type Recipe =
+  | {
+      readonly kind: 'class'
+      readonly type: Class
+      readonly inject: readonly unknown[] | undefined
+      /** Sees the instance before anything else does. */
+      readonly constructed?: (instance: object, construction: Construction) => void
+      /** Passes `inject` as it stands, however many parameters the constructor has. */
+      readonly unchecked?: boolean
+    }
+  | {
+      readonly kind: 'factory'
+      readonly inject: readonly unknown[]
+      /** The user's function, read for its parameter count and for whether it is `async`. */
+      readonly declared: (...args: never) => unknown
+      /** For a method: its own parameters, which follow `inject`. */
+      readonly parameters?: { readonly listed?: readonly unknown[]; readonly emitted?: readonly unknown[] }
+      /** The object belongs to somebody else, so its own lifecycle methods are not run. */
+      readonly borrows?: boolean
+      create(args: unknown[], construction: Construction): unknown
+    }
+  /** An existing object, served as it is: not started and not post-processed. */
+  | { readonly kind: 'value'; readonly isPrimitive?: boolean; read(construction: Construction): unknown }
+
+/** @internal */
+export interface Definition extends Omit<BeanOptions, 'as'> {
+  readonly provide: unknown
+  /** From `as`, unchecked: an import cycle leaves `undefined` here for the start-up check to report. */
+  readonly aliases: readonly unknown[]
+  readonly label: string
+  readonly recipe: Recipe
+  readonly dispose?: Disposer<never>
+  readonly site: CallSite | string
+  /** The `@Configuration` class, whose profile applies too. */
+  readonly parent: Definition | undefined
+  /** The library's own plumbing, which post-processors do not see. */
+  readonly internal: boolean
+  /** Gives way to any other definition of the same key. */
+  readonly fallback: boolean
+}
+
+/** @internal */
+export const BEAN_RULES: Rules = {
+  scope: TEXT,
+  inject: LIST,
+  as: ANYTHING,
+  name: TEXT,
+  primary: FLAG,
+  profile: TEXTS,
+  eager: FLAG,
+  proxy: oneOf('auto', 'always', 'never'),
+  mutable: rule('true, false or a list of field names', (value) => FLAG.accepts(value) || LIST.accepts(value)),
+}
+
+/** @internal */
+export const DISPOSER = rule('a function, a method name, true or false', (value) =>
+  ['function', 'string', 'boolean'].includes(typeof value),
+)
+
+/** @internal */
+export function definitionOf(
+  provide: unknown,
+  recipe: Recipe,
+  options: BeanOptions & { dispose?: Disposer<never> },
+  site: CallSite | string,
+): Definition {
+  const base = nameOf((recipe.kind === 'class' && recipe.type) || provide)
+  const label = options.name === undefined ? base : `${base}(${JSON.stringify(options.name)})`
+  if (options.eager && options.scope === 'prototype') {
+    throw new DefinitionError(
+      `${label} is a prototype, which has no scope to start with, so it cannot be eager (${site}).`,
+      'remove eager, or give it a scope.',
+    )
+  }
+  // Every field is listed, so that all definitions and their copies have one shape. Node 20 gives each object that is
+  // spread and then added to a shape of its own, which makes every bean slower to build the more beans there are.
+  return {
+    provide,
+    label,
+    recipe,
+    site,
+    aliases: Object.hasOwn(options, 'as') ? [options.as].flat() : [],
+    scope: options.scope,
+    name: options.name,
+    primary: options.primary,
+    profile: options.profile,
+    eager: options.eager,
+    proxy: options.proxy,
+    mutable: options.mutable,
+    dispose: options.dispose,
+    parent: undefined,
+    internal: false,
+    fallback: false,
+  } satisfies Record<keyof Definition, unknown>
+}
+
+/** @internal Stands in for a file and line where the library itself declares something. */
+export const BUILT_IN_SITE = 'built in'
+
+/** @internal A bean that the library supplies as it is. */
+export function builtInDefinition(
+  key: Key,
+  read: (construction: Construction) => unknown,
+  options: BeanOptions = {},
+): Definition {
+  return definitionOf(key, { kind: 'value', read }, options, BUILT_IN_SITE)
+}

@@ -1,0 +1,68 @@
+// Everything that has been declared so far.
+import { resolve } from 'node:path'
+import type { CallSite } from '../../platform/call-site'
+import { DefinitionError } from '../errors'
+import type { Definition, PostProcessor } from './definition'
+import type { Class } from './keys'
+import type { Member } from './member'
+import type { ScopeSource } from './scope'
+
+/** A handle on what `defineBean`, `defineBeans`, `definePostProcessor`, `registerScope` or `override` declared. */
+export class Declaration {
+  declare private readonly opaque: never
+}
+
+/** @internal Limits an override to the scopes that carry certain tags. */
+export type Condition = (tags: readonly string[]) => boolean
+
+/** @internal */
+export type Entry =
+  | { readonly kind: 'beans'; definitions(environment: unknown): readonly Definition[] }
+  | { readonly kind: 'processor'; readonly process: PostProcessor }
+  | { readonly kind: 'scope'; readonly name: string; readonly source: ScopeSource; readonly site: CallSite | string }
+  | { readonly kind: 'override'; readonly definition: Definition; readonly condition: Condition | undefined }
+  /** A dependency asked for outside any bean, which the start-up check verifies too. */
+  | { readonly kind: 'reference'; readonly dependency: unknown; holder(): string }
+
+/** @internal */
+export const registry = {
+  entries: [] as { readonly owner: Class | Declaration; readonly entry: Entry }[],
+  /** Part of every container. A user's own entry of the same name replaces one of these. */
+  defaults: [] as Entry[],
+  /** Decorated members, by class or by the metadata object of a class. */
+  members: new WeakMap<object, Member[]>(),
+  /** Members that do nothing until their class gets the decorator named here. */
+  unclaimed: new Map<Member, string>(),
+  /** For subclasses that inherit a constructor. */
+  injectLists: new WeakMap<Class, readonly unknown[]>(),
+}
+
+/** @internal The folder of every copy of this library in the process. Each has a registry of its own. */
+export const loadedCopies = ((globalThis as Record<symbol, Set<string>>)[Symbol.for('cucumber-scenario-scope')] ??=
+  new Set())
+loadedCopies.add(resolve(__dirname, '..', '..', '..'))
+
+/** @internal */
+export function declare(entry: Entry, owner: Class | Declaration = new Declaration()): Declaration {
+  registry.entries.push({ owner, entry })
+  return owner as Declaration
+}
+
+/** @internal */
+export function declareBean(definition: Definition, owner?: Class | Declaration): Declaration {
+  const { recipe } = definition
+  if (recipe.kind === 'class' && recipe.type === owner && recipe.inject) registry.injectLists.set(owner, recipe.inject)
+  return declare({ kind: 'beans', definitions: () => [definition] }, owner)
+}
+
+/** @internal Decorated members whose class never got the decorator that would put them to use. */
+export function unclaimedMembers(role: string): DefinitionError[] {
+  const members = [...registry.unclaimed].filter(([{ note }]) => note.role === role)
+  return members.map(([{ note, className, key }, missing]) => {
+    const method = className ? `${className}.${String(key)}` : `the method ${String(key)}`
+    return new DefinitionError(
+      `${note.decorator} on ${method} (${note.site}) would never run, because its class lacks ${missing}.`,
+      `put ${missing} on that class, or on a subclass that is loaded.`,
+    )
+  })
+}

@@ -1,7 +1,0 @@
-import { ScenarioScopeError } from '../container/errors'
-
-/** None, or several, of the methods that share a step's wording apply to a scenario's tags. */
-export class StepMatchError extends ScenarioScopeError {}
-
-/** The library and Cucumber are not installed or loaded in a way that can work. */
-export class SetupError extends ScenarioScopeError {}

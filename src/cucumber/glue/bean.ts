@@ -1,0 +1,48 @@
+// Beans for code that is not a bean: plain function steps, hooks and transformers.
+import { requestOf, type Injectable } from '../../container/declare/dependencies'
+import { nameOf } from '../../container/declare/keys'
+import { declare } from '../../container/declare/registry'
+import { ScopeNotActiveError } from '../../container/errors'
+import type { Graph } from '../../container/plan/graph'
+import type { Edge } from '../../container/plan/plan'
+import { proxyFor } from '../../container/resolve/injection'
+import { createProxy, unwrap } from '../../container/resolve/proxy'
+import type { Store } from '../../container/resolve/store'
+import { CallSite } from '../../platform/call-site'
+import { contextAttempt } from '../../scenario/current-attempt'
+import { install } from '../lifecycle/install'
+import { local } from '../lifecycle/worker'
+
+/** A proxy of the bean as the calling scenario sees it. May be made at module level, before any run. */
+export function bean<T extends object>(dependency: Injectable<T>): T {
+  const { key } = requestOf(dependency)
+  const label = nameOf(key ?? 'a dependency')
+  if (!local.worker && install()) {
+    const site = new CallSite(bean)
+    declare({ kind: 'reference', dependency, holder: () => `bean() (${site})` })
+  }
+  // A prototype has to stay the same object from one call to the next, so each scenario gets one.
+  const prototypes = new WeakMap<Store, unknown>()
+  let linked: { readonly graph: Graph; readonly edge: Edge } | undefined
+  const resolve = (): unknown => {
+    const store = currentStore(label)
+    const { graph } = store.runtime
+    if (linked?.graph !== graph) linked = { graph, edge: graph.edgeFor(dependency, 'bean()') }
+    const { edge } = linked
+    if (edge.kind !== 'bean') return store.get(dependency)
+    if (edge.target.scope) return store.locate(edge, undefined).require()
+    if (!prototypes.has(store)) prototypes.set(store, proxyFor(edge, store))
+    return unwrap(prototypes.get(store))
+  }
+  return createProxy({ label, type: key, resolve }) as T
+}
+
+function currentStore(label: string): Store {
+  const host = local.worker?.host
+  const store = (contextAttempt() ?? host?.running)?.store ?? host?.root
+  if (store) return store
+  throw new ScopeNotActiveError(
+    `bean(${label}) was used while no Cucumber run is active.`,
+    'keep the proxy in a variable at load time, and use it only in steps and hooks.',
+  )
+}

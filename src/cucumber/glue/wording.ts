@@ -1,0 +1,102 @@
+// One Cucumber step definition, behind which stand all the methods that share a wording. Cucumber matches steps
+// without looking at tags, so the choice among them is made when the step runs.
+import { isDeepStrictEqual } from 'node:util'
+import type { Condition } from '../../container/declare/registry'
+import { DefinitionError } from '../../container/errors'
+import type { Attempt } from '../../scenario/attempt'
+import { tagCondition } from '../../scenario/tags'
+import { defineVaryingStep } from '../internals/varying-step'
+import type { Loading } from '../lifecycle/install'
+import { glueProblems } from '../lifecycle/start-up-check'
+import { local } from '../lifecycle/worker'
+import { StepMatchError } from './errors'
+import { describeGlue, type Glue, type StepKind } from './glue'
+import { invokeInScenario } from './invoke'
+import { attemptOfWorld } from './world'
+
+interface Candidate {
+  readonly glue: Glue
+  readonly condition: Condition | undefined
+}
+
+const wordingsByLoad = new WeakMap<Loading, Map<string, Wording>>()
+
+export function defineStep(glue: Glue, loading: Loading): void {
+  const wordings = wordingsByLoad.get(loading) ?? new Map<string, Wording>()
+  wordingsByLoad.set(loading, wordings)
+  const { pattern, site } = glue.member.note
+  const key = `${typeof pattern} ${String(pattern)}`
+  const candidate = { glue, condition: glue.tags === undefined ? undefined : tagCondition(glue.tags, site) }
+  if (wordings.get(key)?.accept(candidate)) return
+  const wording = new Wording(candidate)
+  if (!wordings.has(key)) wordings.set(key, wording)
+}
+
+class Wording {
+  readonly #candidates: Candidate[]
+  readonly #first: Glue
+
+  constructor(first: Candidate) {
+    this.#candidates = [first]
+    this.#first = first.glue
+    const { kind, pattern, options, site } = first.glue.member.note
+    site.impersonate(() =>
+      defineVaryingStep(kind as StepKind, pattern as string | RegExp, {
+        wrapperOptions: options.wrapperOptions,
+        source: first.glue.member.method,
+        isRunning: () => local.worker?.host.running !== undefined,
+        timeout: () => this.#chosen().member.note.options.timeout,
+        signature: () => this.#chosen(),
+        call: (world, args) => this.#call(attemptOfWorld(world), args),
+      }),
+    )
+  }
+
+  /** Declines a second untagged method, which Cucumber then reports as ambiguous, as it does for plain functions. */
+  accept(candidate: Candidate): boolean {
+    const { glue } = candidate
+    const twin = this.#candidates.find((other) => other.glue.tags === glue.tags)?.glue
+    if (twin?.member === glue.member) {
+      glueProblems.push(
+        new DefinitionError(
+          `${twin.definition.label} and ${glue.definition.label} both inherit the step ${describeGlue(glue)}, ` +
+            'and no tags tell them apart.',
+          'give each a different `tags` in @Steps, or put @Steps on the base class instead.',
+        ),
+      )
+      return true
+    }
+    if (twin && glue.tags === undefined) return false
+    if (!isDeepStrictEqual(glue.member.note.options.wrapperOptions, this.#first.member.note.options.wrapperOptions)) {
+      const problem = `${describeGlue(glue)} and ${describeGlue(this.#first)} share a wording but not their wrapperOptions.`
+      glueProblems.push(new DefinitionError(problem, 'give both the same: Cucumber wraps a wording once.'))
+    }
+    this.#candidates.push(candidate)
+    return true
+  }
+
+  #call(attempt: Attempt, args: unknown[]): unknown {
+    const matches = this.#matches(attempt)
+    if (matches.length === 1) return invokeInScenario((matches[0] as Candidate).glue, attempt, args)
+    const listed = (matches.length > 0 ? matches : this.#candidates).map(
+      ({ glue }) => `\n  ${describeGlue(glue)} for ${glue.tags}`,
+    )
+    throw new StepMatchError(
+      `${matches.length > 0 ? 'Several' : 'None'} of the methods for this step apply to a scenario tagged ` +
+        `${attempt.details.tags.join(' ') || 'with nothing'}:${listed.join('')}`,
+      matches.length > 0 ? 'make their tags exclude each other.' : 'tag the scenario, or add a method without tags.',
+    )
+  }
+
+  #matches({ details }: Attempt): readonly Candidate[] {
+    const candidates = this.#candidates
+    if (candidates.length === 1 && this.#first.tags === undefined) return candidates
+    const tagged = candidates.filter(({ condition }) => condition?.(details.tags))
+    return tagged.length > 0 ? tagged : candidates.filter(({ condition }) => !condition)
+  }
+
+  #chosen(): Glue {
+    const attempt = this.#candidates.length > 1 ? local.worker?.host.running : undefined
+    return (attempt && this.#matches(attempt)[0]?.glue) ?? this.#first
+  }
+}

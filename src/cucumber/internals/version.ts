@@ -1,0 +1,31 @@
+// How the versions of Cucumber differ, and which of them we support.
+import { basename } from 'node:path'
+import { version } from '@cucumber/cucumber'
+import { SetupError } from './errors'
+
+const [MAJOR = 0, MINOR = 0] = String(version).split('.').map(Number)
+
+function isAtLeast(major: number, minor: number = 0): boolean {
+  return MAJOR > major || (MAJOR === major && MINOR >= minor)
+}
+
+export const CUCUMBER = {
+  name: `Cucumber ${version}`,
+  /** Earlier versions run no further run hook after one has failed. */
+  runsEveryRunHook: isAtLeast(13),
+  hasCoordinatorHooks: isAtLeast(13, 2),
+  hasPlugins: isAtLeast(12, 5),
+}
+
+/** Up to version 12, the command exits at once when an AfterAll hook throws in a serial run, with no report written. */
+export function throwingLosesReports(): boolean {
+  return !CUCUMBER.runsEveryRunHook && /^cucumber(-js|\.js)$/.test(basename(require.main?.filename ?? ''))
+}
+
+/** For when something that we lean on is not there. `lack` continues the sentence "Cucumber x.y …". */
+export function unsupported(lack: string): SetupError {
+  return new SetupError(
+    `${CUCUMBER.name} ${lack}, so cucumber-scenario-scope cannot work with it.`,
+    'install a version of @cucumber/cucumber from 11.0 to 13.3.',
+  )
+}

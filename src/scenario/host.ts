@@ -1,0 +1,140 @@
+// One root container and the scenarios that pass through it: those of a Cucumber worker, or of a container made by hand.
+import { registry, unclaimedMembers, type Entry } from '../container/declare/registry'
+import { DisposalError, type DisposalFailure, type ScenarioScopeError } from '../container/errors'
+import type { Plan } from '../container/plan/plan'
+import { Runtime } from '../container/resolve/runtime'
+import type { Store } from '../container/resolve/store'
+import { startEager } from '../container/resolve/warm-up'
+import { warn } from '../platform/warn'
+import { loadTree } from '../properties/files'
+import { Properties } from '../properties/properties'
+import { Attempt, type AttemptHost } from './attempt'
+import { builtIns, SCENARIO, STORY_CONTEXT } from './built-ins'
+import { contextAttempt } from './current-attempt'
+import type { AttemptDetails } from './details'
+import { shieldFromLateErrors } from './late-errors'
+import { applyDeclaredOverrides } from './override'
+import { ScenarioScope, type ScenarioSource } from './scenario-scope'
+import { activeProfiles, configured, listOf, type ContainerSettings } from './settings'
+
+interface HostOptions extends ContainerSettings {
+  readonly entries?: readonly Entry[] | undefined
+  readonly parameters?: Readonly<Record<string, unknown>> | undefined
+  readonly problems?: readonly ScenarioScopeError[]
+}
+
+export class ScenarioHost implements AttemptHost, ScenarioSource {
+  readonly root: Store
+  readonly parameters: Readonly<Record<string, unknown>>
+  /** Failures that no scenario could be charged with. They fail the run at its end. */
+  readonly lateFailures: ScenarioScopeError[] = []
+  readonly lateAccesses: string[] = []
+  readonly #running: Attempt[] = []
+  readonly #builtAtOpening: readonly Plan[]
+  #feature: { readonly uri: string; readonly store: Store } | undefined
+
+  /** Runs the start-up check, and builds no bean. */
+  constructor(options: HostOptions) {
+    const settings = { ...configured.settings, ...options }
+    const profiles = options.profiles === undefined ? activeProfiles() : listOf(options.profiles)
+    const files = listOf(settings.properties)
+    const problems = [...(options.problems ?? []), ...(options.entries ? [] : unclaimedMembers('bean'))]
+    this.parameters = options.parameters ?? {}
+    const tree = loadTree(files, profiles, this.parameters, (problem) => problems.push(problem))
+    const properties = new Properties(tree, files, profiles)
+    const featureScope = { current: (): Store | undefined => this.current()?.store.parent ?? this.#feature?.store }
+    const { root, graph } = new Runtime({
+      defaults: [...builtIns(new ScenarioScope(this), featureScope, properties), ...registry.defaults],
+      entries: options.entries ?? registry.entries.map(({ entry }) => entry),
+      swapScope: 'scenario',
+      profiles,
+      environment: properties,
+      startTimeout: settings.startTimeout ?? 60_000,
+      disposeTimeout: settings.disposeTimeout ?? 10_000,
+      problems: problems.concat(properties.findCycle() ?? []),
+      reportLate: (error) => this.reportLate(error),
+    })
+    this.root = root
+    this.#builtAtOpening = [STORY_CONTEXT, SCENARIO].map((definition) => graph.planOf(definition) as Plan)
+  }
+
+  /** The one attempt in progress. With several at once there is no telling which is meant. */
+  get running(): Attempt | undefined {
+    return this.#running.length === 1 ? this.#running[0] : undefined
+  }
+
+  current(): Attempt | undefined {
+    const attempt = contextAttempt()
+    return attempt?.host === this ? attempt : this.running
+  }
+
+  /** Disposes the feature beans, unless the next scenario is in the same file. */
+  leaveFeatureFor(uri: string | undefined): Promise<void> | undefined {
+    const feature = this.#feature
+    if (!feature || feature.uri === uri || feature.store.children?.length) return undefined
+    const forget = (failures: DisposalFailure[] = []): undefined => {
+      if (this.#feature === feature) this.#feature = undefined
+      if (failures.length > 0) this.reportLate(new DisposalError(feature.store.label, failures))
+    }
+    const closing = this.#outside(() => feature.store.shut())
+    return closing ? closing.then(forget) : forget()
+  }
+
+  open(details: AttemptDetails): Attempt {
+    const { uri, featureName } = details
+    if (this.#feature?.uri !== uri) {
+      const store = this.root.createChild('feature')
+      store.subject = {
+        label: `the feature ${JSON.stringify(featureName)} (${uri})`,
+        enter: (work) => this.#outside(work),
+      }
+      this.#feature = { uri, store }
+    }
+    const attempt = new Attempt(this, this.#feature.store.createChild('scenario'), details)
+    this.#running.push(attempt)
+    return attempt
+  }
+
+  /** Applies overrides and starts eager beans, outermost first: a refresh may have removed some of the outer ones. */
+  start({ store, details }: Attempt): Promise<void> | undefined {
+    if (store.runtime.graph.overrides.length > 0) applyDeclaredOverrides(store, details.tags)
+    // These exist from the start, so that late code always finds its own scenario's.
+    for (const plan of this.#builtAtOpening) store.obtain(plan, undefined)
+    const stores = [this.root, store.parent as Store, store]
+    if (stores.every(({ scope }) => scope.eager.length === 0)) return undefined
+    return stores.reduce((previous, next) => previous.then(() => startEager(next)), Promise.resolve())
+  }
+
+  end(attempt: Attempt): Promise<DisposalFailure[]> | undefined {
+    const retire = (failures: DisposalFailure[]): Promise<DisposalFailure[]> | DisposalFailure[] => {
+      this.#running.splice(this.#running.indexOf(attempt), 1)
+      if (!attempt.details.tags.includes('@dirtiesContext')) return failures
+      return this.#outside(() => this.root.refresh()).then(
+        () => failures,
+        (error: DisposalError) => [...failures, ...error.failures],
+      )
+    }
+    const ending = attempt.end()
+    const retired = ending ? ending.then(retire) : retire([])
+    return Array.isArray(retired) ? undefined : retired
+  }
+
+  /** Disposes everything that is left. Failures are added to `lateFailures`. */
+  async close(): Promise<void> {
+    await this.leaveFeatureFor(undefined)
+    await this.root.close().catch((error: DisposalError) => this.lateFailures.push(error))
+  }
+
+  reportLate(error: ScenarioScopeError): void {
+    this.lateFailures.push(error)
+    warn(error.message)
+  }
+
+  expectLateErrors(abortReason?: object): void {
+    shieldFromLateErrors(abortReason)
+  }
+
+  #outside<T>(work: () => T): T {
+    return this.root.runtime.outside(work)
+  }
+}
