@@ -103,8 +103,10 @@ describe('scenario-scope', () => {
     expect(read('cucumber.scenario-scope.cjs')).to.contain(
       "import: ['tsx-register.mjs', 'step-definitions/scenario-scope.steps.ts']",
     )
-    expect((await command(folderWith({ 'package.json': '{' }), 'init')).stderr).to.contain(
-      'package.json cannot be read',
-    )
+    // Node itself trips over the file when it has a module to preload.
+    const broken = await execute(process.execPath, [CLI, 'init'], folderWith({ 'package.json': '{' }), {
+      NODE_OPTIONS: '',
+    })
+    expect(broken.stderr).to.contain('package.json cannot be read')
   })
 })
