@@ -22,7 +22,8 @@ export function createStamp<T>(): Stamp<T> {
     }
 
     static get(object: unknown): T | undefined {
-      return typeof object === 'object' && object !== null && #value in object ? object.#value : undefined
+      const canHaveFields = (typeof object === 'object' && object !== null) || typeof object === 'function'
+      return canHaveFields && #value in object ? object.#value : undefined
     }
   }
 }

@@ -1,10 +1,70 @@
-// Reports what cannot be thrown, because the code that could act on it has already finished.
+// Reports what cannot be thrown, because the code that could act on it has already finished. It never throws itself.
 import { writeSync } from 'node:fs'
 import { isMainThread } from 'node:worker_threads'
+import { startTimer } from './timers'
+
+const STDERR = 2
+const RETRY_DELAY = 10
+// Suites stub what `fs` exports too.
+const write = writeSync
+
+// A worker thread's stream is relayed asynchronously, and the thread may be ended before that.
+let usesDescriptor = !isMainThread
+let unwritten = Buffer.alloc(0)
+let isRetrying = false
 
 export function warn(message: string): void {
-  const line = `cucumber-scenario-scope: ${message}\n`
-  // A worker thread's stderr is relayed asynchronously, and Cucumber ends the thread without waiting for it.
-  if (isMainThread) process.stderr.write(line)
-  else writeSync(2, line)
+  printError(`cucumber-scenario-scope: ${message}`)
+}
+
+export function printError(text: string): void {
+  if (!usesDescriptor) {
+    process.stderr.write(`${text}\n`)
+    return
+  }
+  unwritten = Buffer.concat([unwritten, Buffer.from(`${text}\n`)])
+  writeOrRetry()
+}
+
+/** From now on, writes past `process.stderr`, which a scenario may have stubbed. */
+export function bypassStderrStream(): void {
+  if (usesDescriptor) return
+  usesDescriptor = true
+  process.on('exit', flushWarnings)
+}
+
+/** Blocks until a full pipe has taken everything. For the last moment of a process or thread. */
+export function flushWarnings(): void {
+  while (!tryWriting()) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_DELAY)
+}
+
+function writeOrRetry(): void {
+  if (tryWriting() || isRetrying) return
+  isRetrying = true
+  startTimer(() => {
+    isRetrying = false
+    writeOrRetry()
+  }, RETRY_DELAY).unref()
+}
+
+function tryWriting(): boolean {
+  try {
+    while (unwritten.length > 0) unwritten = unwritten.subarray(write(STDERR, unwritten))
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EAGAIN') return false
+    // Nobody is reading any more.
+    unwritten = Buffer.alloc(0)
+  }
+  return true
+}
+
+let isNews = (_message: string): boolean => true
+
+/** For a message that each worker of a run would repeat. */
+export function warnOnce(message: string): void {
+  if (isNews(message)) warn(message)
+}
+
+export function shareWarnings(isFirstToSay: (message: string) => boolean): void {
+  isNews = isFirstToSay
 }

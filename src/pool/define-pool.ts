@@ -1,5 +1,11 @@
 // Declares a pool as two beans: the pool, a singleton, and the lease, which lives as long as its scenario.
-import { definitionOf, type Construction, type Recipe } from '../container/declare/definition'
+import {
+  BEAN_RULES,
+  definitionOf,
+  type BeanOptions,
+  type Construction,
+  type Recipe,
+} from '../container/declare/definition'
 import type { Injectable, InjectedArguments } from '../container/declare/dependencies'
 import { nameOf, token, type Key } from '../container/declare/keys'
 import {
@@ -12,8 +18,9 @@ import {
   oneOf,
   TEXT,
   TEXTS,
+  type Rule,
 } from '../container/declare/options'
-import { declare, type Declaration } from '../container/declare/registry'
+import { declareBeans, type Declaration } from '../container/declare/registry'
 import { DefinitionError } from '../container/errors'
 import { CallSite } from '../platform/call-site'
 import { Attempt } from '../scenario/attempt'
@@ -27,6 +34,8 @@ export interface PoolOptions<T, D extends readonly Injectable[] = readonly []> {
   profile?: string | readonly string[]
   /** `scenario`, the default, gives each scenario one lease. `prototype` gives one for each injection. */
   scope?: 'scenario' | 'prototype'
+  /** As for any bean. */
+  shape?: BeanOptions['shape']
   /** The arguments of `create`. */
   inject?: D
   create(...args: InjectedArguments<D>): NoInfer<T> | Promise<NoInfer<T>>
@@ -42,6 +51,7 @@ export interface PoolOptions<T, D extends readonly Injectable[] = readonly []> {
 }
 
 const RULES = {
+  ...{ shape: BEAN_RULES.shape as Rule },
   ...{ provide: ANYTHING, name: TEXT, profile: TEXTS, scope: oneOf('scenario', 'prototype'), inject: LIST },
   ...{ create: FUNCTION, reset: FUNCTION, validate: FUNCTION, destroy: FUNCTION, max: COUNT, acquireTimeout: DURATION },
 }
@@ -70,9 +80,9 @@ export function definePool<T, const D extends readonly Injectable[] = readonly [
   const leaseRecipe: Recipe = { kind: 'factory', inject: [POOL], declared: asyncFactory, create: lease, borrows: true }
   const definitions = [
     { ...definitionOf(POOL, poolRecipe, { profile, mutable: true, dispose: 'drain' }, site), internal: true },
-    definitionOf(provide, leaseRecipe, { scope, name, profile }, site),
+    definitionOf(provide, leaseRecipe, { scope, name, profile, shape: options.shape }, site),
   ]
-  return declare({ kind: 'beans', definitions: () => definitions })
+  return declareBeans(definitions)
 }
 
 /** Tells the container that a lease is always asynchronous. */

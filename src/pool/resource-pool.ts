@@ -1,7 +1,7 @@
-// Lends out resources, and decides which of them may be lent again. tarn does the queueing.
-import { Pool, TimeoutError } from 'tarn'
-import { describeError } from '../container/errors'
-import { LONGEST_TIMER, withDeadline } from '../platform/timers'
+// Lends out resources, and decides which of them may be lent again. Pool libraries run timers on the global clock,
+// which suites fake and which keep a process alive. This one has a timer only while somebody is waiting.
+import { describeError, ScopeClosedError } from '../container/errors'
+import { startTimer, stopTimer, withDeadline } from '../platform/timers'
 import { warn } from '../platform/warn'
 import { PoolExhaustedError } from './errors'
 
@@ -23,54 +23,115 @@ export interface Pooled {
   hasBeenLent: boolean
 }
 
+interface Waiter {
+  /** What is being done on its behalf. */
+  isCreating: boolean
+  isValidating: boolean
+  lend(pooled: Pooled): void
+  fail(error: unknown): void
+}
+
 export class ResourcePool {
-  readonly #queue: Pool<Pooled>
   readonly #alive = new Set<Pooled>()
+  readonly #idle: Pooled[] = []
+  readonly #creations = new Set<Promise<void>>()
+  /** In order of arrival. */
+  readonly #waiters = new Set<Waiter>()
+  /** Resources from the start of their creation to the end of their destruction. */
+  #size = 0
+  #isDrained = false
 
-  constructor(private readonly settings: PoolSettings) {
-    this.#queue = new Pool<Pooled>({
-      min: 0,
-      max: settings.max,
-      acquireTimeoutMillis: settings.acquireTimeout,
-      createTimeoutMillis: LONGEST_TIMER,
-      idleTimeoutMillis: LONGEST_TIMER,
-      reapIntervalMillis: LONGEST_TIMER,
-      propagateCreateError: true,
-      create: async (): Promise<Pooled> => {
-        const pooled = { resource: await settings.create(), holder: undefined, hasBeenLent: false }
-        this.#alive.add(pooled)
-        return pooled
-      },
-      // tarn awaits this, though its types say otherwise.
-      validate: ((pooled: Pooled) => this.#isUsable(pooled)) as unknown as () => boolean,
-      // Resources are destroyed here, because tarn would swallow a failure.
-      destroy: (): void => {},
-    })
-  }
+  constructor(private readonly settings: PoolSettings) {}
 
-  async lease(holder: string): Promise<Pooled> {
-    const pooled = await this.#queue.acquire().promise.catch((error: unknown) => {
-      throw error instanceof TimeoutError ? this.#exhausted(holder) : error
+  lease(holder: string): Promise<Pooled> {
+    return new Promise((resolve, reject) => {
+      const timer = startTimer(() => waiter.fail(this.#exhausted(holder)), this.settings.acquireTimeout)
+      const leave = (): void => {
+        stopTimer(timer)
+        this.#waiters.delete(waiter)
+      }
+      const waiter: Waiter = {
+        isCreating: false,
+        isValidating: false,
+        lend(pooled) {
+          leave()
+          resolve(Object.assign(pooled, { holder, hasBeenLent: true }))
+        },
+        fail(error) {
+          leave()
+          reject(error)
+        },
+      }
+      this.#waiters.add(waiter)
+      this.#serve()
     })
-    return Object.assign(pooled, { holder, hasBeenLent: true })
   }
 
   async giveBack(pooled: Pooled, mayStillBeInUse: boolean): Promise<void> {
     const { reset, resetTimeout } = this.settings
     try {
       const isClean = !mayStillBeInUse && (await this.#succeeds('reset', () => reset?.(pooled.resource), resetTimeout))
-      if (!isClean) await this.#destroy(pooled)
+      if (isClean) this.#idle.push(pooled)
+      else await this.#destroy(pooled)
     } finally {
       pooled.holder = undefined
-      this.#queue.release(pooled)
+      this.#serve()
     }
   }
 
   async drain(): Promise<void> {
-    await this.#queue.destroy()
+    const { label, resetTimeout } = this.settings
+    for (const waiter of this.#waiters)
+      waiter.fail(new ScopeClosedError(`The pool of ${label} has closed.`, 'lease earlier.'))
+    await withDeadline(Promise.all(this.#creations), resetTimeout, () => new Error()).catch(() =>
+      warn(`A pooled ${label} is still being created, so it could not be destroyed.`),
+    )
+    this.#isDrained = true
     const results = await Promise.allSettled([...this.#alive].map((pooled) => this.#destroy(pooled)))
     const failures = results.flatMap((result) => (result.status === 'rejected' ? [result.reason as unknown] : []))
     if (failures.length > 0) throw new AggregateError(failures, failures.map(describeError).join('; '))
+  }
+
+  /** A waiter takes whichever comes first: a resource that is given back, or the one that is being made for it. */
+  #serve(): void {
+    for (const waiter of this.#waiters) {
+      if (waiter.isValidating) continue
+      const idle = this.#idle.pop()
+      if (idle) void this.#offer(idle, waiter)
+      else if (!waiter.isCreating && this.#size < this.settings.max) {
+        const creation = this.#createFor(waiter).finally(() => {
+          this.#creations.delete(creation)
+          this.#serve()
+        })
+        this.#creations.add(creation)
+      }
+    }
+  }
+
+  async #offer(pooled: Pooled, waiter: Waiter): Promise<void> {
+    waiter.isValidating = true
+    const isUsable = await this.#isUsable(pooled)
+    waiter.isValidating = false
+    if (isUsable && this.#waiters.has(waiter)) waiter.lend(pooled)
+    else if (isUsable) this.#idle.push(pooled)
+    this.#serve()
+  }
+
+  async #createFor(waiter: Waiter): Promise<void> {
+    const { label } = this.settings
+    waiter.isCreating = true
+    this.#size++
+    try {
+      const pooled = { resource: await this.settings.create(), holder: undefined, hasBeenLent: false }
+      this.#alive.add(pooled)
+      if (this.#isDrained) await this.#discard(pooled, `A ${label} that came too late`)
+      else this.#idle.push(pooled)
+    } catch (error) {
+      this.#size--
+      if (this.#waiters.has(waiter)) waiter.fail(error)
+      else warn(`A pooled ${label} that nobody was waiting for any more could not be created: ${describeError(error)}`)
+    }
+    waiter.isCreating = false
   }
 
   async #isUsable(pooled: Pooled): Promise<boolean> {
@@ -79,11 +140,11 @@ export class ResourcePool {
     if (!pooled.hasBeenLent || !validate) return true
     let verdict: unknown
     // Half the time, so that the other half is left for making a new one.
-    const check = async (): Promise<void> => void (verdict = await validate(pooled.resource))
+    const check = async (): Promise<void> => {
+      verdict = await validate(pooled.resource)
+    }
     if ((await this.#succeeds('validation', check, acquireTimeout / 2)) && verdict !== false) return true
-    await this.#destroy(pooled).catch((error) =>
-      warn(`An invalid ${label} could not be destroyed: ${describeError(error)}`),
-    )
+    await this.#discard(pooled, `An invalid ${label}`)
     return false
   }
 
@@ -98,7 +159,18 @@ export class ResourcePool {
   }
 
   async #destroy(pooled: Pooled): Promise<void> {
-    if (this.#alive.delete(pooled)) await this.settings.destroy?.(pooled.resource)
+    if (!this.#alive.delete(pooled)) return
+    try {
+      await this.settings.destroy?.(pooled.resource)
+    } finally {
+      this.#size--
+    }
+  }
+
+  #discard(pooled: Pooled, description: string): Promise<void> {
+    return this.#destroy(pooled).catch((error) =>
+      warn(`${description} could not be destroyed: ${describeError(error)}`),
+    )
   }
 
   #exhausted(waiter: string): PoolExhaustedError {

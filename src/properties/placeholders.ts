@@ -13,6 +13,8 @@ export class Expansion {
   constructor(
     private readonly root: PropertyNode,
     private readonly environment: Readonly<Record<string, string | undefined>>,
+    /** Gets the name of each placeholder. */
+    private readonly asked?: Set<string>,
   ) {}
 
   valueOf(node: PropertyNode, path: string): unknown {
@@ -68,6 +70,7 @@ export class Expansion {
 
   #lookUp(placeholder: string, path: string, node: PropertyNode, depth: number): unknown {
     const [name = ''] = placeholder.split(':', 1)
+    this.asked?.add(name)
     const property = find(this.root, name)
     const variable = Object.hasOwn(this.environment, name) ? this.environment[name] : undefined
     const hasDefault = name !== placeholder

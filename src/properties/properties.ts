@@ -1,4 +1,5 @@
 // Reads values from the loaded properties.
+import { warnOnce } from '../platform/warn'
 import { PropertyError } from './errors'
 import { Expansion, PlaceholderCycle } from './placeholders'
 import { convertLike, deepFreeze, isSchema, validate, type StandardSchema } from './schema'
@@ -10,6 +11,9 @@ export class Properties {
   readonly profiles: readonly string[]
   readonly #root: PropertyNode
   readonly #files: readonly string[]
+  /** The paths that have been asked for, and those whose world parameter has changed since it was read. */
+  readonly #asked = new Set<string>()
+  #outdated: string[] = []
   // A copy, so that a scenario that changes the environment does not change properties for the next one.
   readonly #environment = { ...process.env }
 
@@ -21,6 +25,7 @@ export class Properties {
   }
 
   has(path: string): boolean {
+    this.#asked.add(path)
     return find(this.#root, path) !== undefined
   }
 
@@ -34,10 +39,12 @@ export class Properties {
 
   /** @internal */
   read(path: string, schemaOrDefault: readonly unknown[], holder: string): unknown {
+    this.#asked.add(path)
+    if (this.#outdated.length > 0) this.#warnOfOutdated()
     const [rule] = schemaOrDefault
     const required = schemaOrDefault.length === 0
     const node = find(this.#root, path)
-    const found = node && new Expansion(this.#root, this.#environment).valueOf(node, path)
+    const found = node && new Expansion(this.#root, this.#environment, this.#asked).valueOf(node, path)
     const subject = `The property ${path} (${node?.origin ?? 'not set'}), asked for by ${holder},`
     if (isSchema(rule)) return validate(rule, found, subject)
     if (node && (found !== null || required)) return convertLike(rule, found, subject)
@@ -61,5 +68,24 @@ export class Properties {
       }
     }
     return undefined
+  }
+
+  /** @internal Properties are fixed at start-up, so whoever asks for one of these paths has to be told. */
+  markOutdated(paths: string[]): void {
+    this.#outdated = paths
+    this.#warnOfOutdated()
+  }
+
+  #warnOfOutdated(): void {
+    const overlap = (one: string, other: string): boolean =>
+      `${one}.`.startsWith(`${other}.`) || other.startsWith(`${one}.`)
+    const used = this.#outdated.filter((path) => [...this.#asked].some((asked) => overlap(asked, path)))
+    this.#outdated = this.#outdated.filter((path) => !used.includes(path))
+    for (const path of used) {
+      warnOnce(
+        `A BeforeAll hook changed the world parameter "${path}", but value() and Properties keep what it was at start-up.\n` +
+          'Fix: read it from Scenario.parameters, or work it out in a bean and inject that.',
+      )
+    }
   }
 }

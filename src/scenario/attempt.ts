@@ -1,7 +1,7 @@
 // One attempt at one scenario: its child container, and its way from running to ended.
 import type { Method } from '../container/declare/member'
 import type { Subject } from '../container/declare/subject'
-import { DisposalError, type DisposalFailure, type ScenarioScopeError } from '../container/errors'
+import { describeError, DisposalError, type DisposalFailure, type ScenarioScopeError } from '../container/errors'
 import { runDisposer } from '../container/resolve/disposal'
 import type { Store } from '../container/resolve/store'
 import { CallSite } from '../platform/call-site'
@@ -18,6 +18,8 @@ export interface AttemptHost {
 }
 
 export class Attempt implements Subject {
+  /** Only ever moves forward. The host moves it. */
+  phase: 'opening' | 'open' | 'closing' | 'closed' = 'opening'
   result: ScenarioResult | undefined = undefined
   /** Steps and hooks that have been called and have not finished. */
   unfinishedCalls = 0
@@ -27,7 +29,6 @@ export class Attempt implements Subject {
   isReportable = true
   #abort: AbortController | undefined
   #deferred: { readonly cleanUp: () => unknown; readonly site: CallSite }[] | undefined
-  #ending = false
   #wasUsedLate = false
 
   constructor(
@@ -44,9 +45,13 @@ export class Attempt implements Subject {
     return `the scenario ${JSON.stringify(name)}${place}`
   }
 
+  get isEnding(): boolean {
+    return this.phase === 'closing' || this.phase === 'closed'
+  }
+
   get signal(): AbortSignal {
     this.#abort ??= new AbortController()
-    if (this.#ending) this.#abortSignal()
+    if (this.isEnding) this.#abortSignal()
     return this.#abort.signal
   }
 
@@ -57,6 +62,17 @@ export class Attempt implements Subject {
 
   enter<T>(work: () => T): T {
     return runAsPartOf(this, work)
+  }
+
+  /** As `enter`. Once the attempt has ended, whoever calls is a bystander, and is spared what the callback throws. */
+  callBound<T>(callback: () => T): T | undefined {
+    if (!this.store.closed) return this.enter(callback)
+    try {
+      return this.enter(callback)
+    } catch (error) {
+      warn(`A callback that was bound to ${this.label}, which has ended, threw this ${describeError(error)}`)
+      return undefined
+    }
   }
 
   report(method: 'attach' | 'log' | 'link', args: readonly unknown[]): unknown {
@@ -90,7 +106,6 @@ export class Attempt implements Subject {
 
   /** Aborts the signal, runs deferred functions and disposes. Synchronous when there is nothing to wait for. */
   end(): Promise<DisposalFailure[]> | undefined {
-    this.#ending = true
     this.#abortSignal()
     if (!this.#deferred && this.store.disposables.length === 0) return this.store.shut()
     return this.enter(async () => {

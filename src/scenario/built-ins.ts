@@ -4,6 +4,7 @@ import type { Key } from '../container/declare/keys'
 import type { Entry } from '../container/declare/registry'
 import type { Scope } from '../container/declare/scope'
 import { ScopeNotActiveError } from '../container/errors'
+import { harmlessMembers } from '../container/resolve/proxy-warnings'
 import { Properties } from '../properties/properties'
 import { Attempt } from './attempt'
 import { Scenario } from './scenario'
@@ -12,6 +13,9 @@ import { StoryContext } from './story-context'
 
 export const STORY_CONTEXT = scenarioBean(StoryContext, (attempt) => StoryContext.endingWith(attempt))
 export const SCENARIO = scenarioBean(Scenario, (attempt) => new Scenario(attempt))
+
+const SAME_IN_A_WORKER = ['workerId', 'parameters', 'attach', 'log', 'link']
+harmlessMembers.set(SCENARIO, { singleton: SAME_IN_A_WORKER, feature: [...SAME_IN_A_WORKER, 'featureName', 'uri'] })
 
 export function builtIns(scenarioScope: ScenarioScope, featureScope: Scope, properties: Properties): Entry[] {
   const singletons = [

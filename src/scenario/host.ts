@@ -5,6 +5,7 @@ import type { Plan } from '../container/plan/plan'
 import { Runtime } from '../container/resolve/runtime'
 import type { Store } from '../container/resolve/store'
 import { startEager } from '../container/resolve/warm-up'
+import { timerLimit } from '../platform/timers'
 import { warn } from '../platform/warn'
 import { loadTree } from '../properties/files'
 import { Properties } from '../properties/properties'
@@ -23,13 +24,18 @@ interface HostOptions extends ContainerSettings {
   readonly problems?: readonly ScenarioScopeError[]
 }
 
+const DIRTIES_CONTEXT = '@dirtiesContext'
+
 export class ScenarioHost implements AttemptHost, ScenarioSource {
   readonly root: Store
+  readonly properties: Properties
   readonly parameters: Readonly<Record<string, unknown>>
   /** Failures that no scenario could be charged with. They fail the run at its end. */
   readonly lateFailures: ScenarioScopeError[] = []
   readonly lateAccesses: string[] = []
   readonly #running: Attempt[] = []
+  readonly #endings = new Map<Attempt, Promise<unknown>>()
+  readonly #hasOwnStartTimeout: boolean
   readonly #builtAtOpening: readonly Plan[]
   #feature: { readonly uri: string; readonly store: Store } | undefined
 
@@ -49,12 +55,14 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
       swapScope: 'scenario',
       profiles,
       environment: properties,
-      startTimeout: settings.startTimeout ?? 60_000,
-      disposeTimeout: settings.disposeTimeout ?? 10_000,
+      startTimeout: timerLimit(settings.startTimeout ?? 60_000),
+      disposeTimeout: timerLimit(settings.disposeTimeout ?? 10_000),
       problems: problems.concat(properties.findCycle() ?? []),
       reportLate: (error) => this.reportLate(error),
     })
     this.root = root
+    this.properties = properties
+    this.#hasOwnStartTimeout = settings.startTimeout !== undefined
     this.#builtAtOpening = [STORY_CONTEXT, SCENARIO].map((definition) => graph.planOf(definition) as Plan)
   }
 
@@ -66,6 +74,12 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
   current(): Attempt | undefined {
     const attempt = contextAttempt()
     return attempt?.host === this ? attempt : this.running
+  }
+
+  /** How long the beans of a step with that timeout may take to start. The default never gives them less than the step. */
+  startLimit(stepTimeout: number): number {
+    const { startTimeout } = this.root.runtime
+    return this.#hasOwnStartTimeout ? startTimeout : Math.max(startTimeout, timerLimit(stepTimeout))
   }
 
   /** Disposes the feature beans, unless the next scenario is in the same file. */
@@ -96,31 +110,33 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
   }
 
   /** Applies overrides and starts eager beans, outermost first: a refresh may have removed some of the outer ones. */
-  start({ store, details }: Attempt): Promise<void> | undefined {
+  start(attempt: Attempt): Promise<void> | undefined {
+    const { store, details } = attempt
     if (store.runtime.graph.overrides.length > 0) applyDeclaredOverrides(store, details.tags)
     // These exist from the start, so that late code always finds its own scenario's.
     for (const plan of this.#builtAtOpening) store.obtain(plan, undefined)
     const stores = [this.root, store.parent as Store, store]
-    if (stores.every(({ scope }) => scope.eager.length === 0)) return undefined
-    return stores.reduce((previous, next) => previous.then(() => startEager(next)), Promise.resolve())
+    const opened = (): undefined => {
+      if (attempt.phase === 'opening') attempt.phase = 'open'
+    }
+    if (stores.every(({ scope }) => scope.eager.length === 0)) return opened()
+    return stores.reduce((previous, next) => previous.then(() => startEager(next)), Promise.resolve()).then(opened)
   }
 
+  /** The first caller gets the failures. A later one only waits for the same ending. */
   end(attempt: Attempt): Promise<DisposalFailure[]> | undefined {
-    const retire = (failures: DisposalFailure[]): Promise<DisposalFailure[]> | DisposalFailure[] => {
-      this.#running.splice(this.#running.indexOf(attempt), 1)
-      if (!attempt.details.tags.includes('@dirtiesContext')) return failures
-      return this.#outside(() => this.root.refresh()).then(
-        () => failures,
-        (error: DisposalError) => [...failures, ...error.failures],
-      )
-    }
-    const ending = attempt.end()
-    const retired = ending ? ending.then(retire) : retire([])
-    return Array.isArray(retired) ? undefined : retired
+    if (attempt.isEnding) return this.#endings.get(attempt)?.then(() => [])
+    attempt.phase = 'closing'
+    const disposal = attempt.end()
+    if (!disposal && !attempt.details.tags.includes(DIRTIES_CONTEXT)) return this.#retire(attempt)
+    const ending = this.#finishEnding(attempt, disposal)
+    this.#endings.set(attempt, ending)
+    return ending
   }
 
   /** Disposes everything that is left. Failures are added to `lateFailures`. */
   async close(): Promise<void> {
+    await Promise.all(this.#endings.values())
     await this.leaveFeatureFor(undefined)
     await this.root.close().catch((error: DisposalError) => this.lateFailures.push(error))
   }
@@ -132,6 +148,21 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
 
   expectLateErrors(abortReason?: object): void {
     shieldFromLateErrors(abortReason)
+  }
+
+  async #finishEnding(attempt: Attempt, disposal: Promise<DisposalFailure[]> | undefined): Promise<DisposalFailure[]> {
+    const failures = (await disposal) ?? []
+    this.#retire(attempt)
+    if (attempt.details.tags.includes(DIRTIES_CONTEXT)) {
+      await this.#outside(() => this.root.refresh()).catch((error: DisposalError) => failures.push(...error.failures))
+    }
+    this.#endings.delete(attempt)
+    return failures
+  }
+
+  #retire(attempt: Attempt): undefined {
+    attempt.phase = 'closed'
+    this.#running.splice(this.#running.indexOf(attempt), 1)
   }
 
   #outside<T>(work: () => T): T {

@@ -87,7 +87,7 @@ export class Scenario {
   ): (this: This, ...args: Args) => Result {
     const attempt = this.#attempt
     function bound(this: This, ...args: Args): Result {
-      return attempt.enter(() => callback.apply(this, args))
+      return attempt.callBound(() => callback.apply(this, args)) as Result
     }
     // Express, among others, tells kinds of callback apart by their length.
     return Object.defineProperty(bound, 'length', { value: callback.length })

@@ -1,5 +1,5 @@
 // Run settings: from `configure`, then from the environment.
-import { checkOptions, DURATION, FLAG, oneOf, TEXTS, type Rules } from '../container/declare/options'
+import { checkOptions, FLAG, oneOf, TEXTS, TIME_LIMIT, type Rules } from '../container/declare/options'
 import { DefinitionError } from '../container/errors'
 import { CallSite } from '../platform/call-site'
 
@@ -9,9 +9,9 @@ export interface ContainerSettings {
   profiles?: string | readonly string[]
   /** YAML, JSON and `.properties` files, relative to the working directory. Later ones win. */
   properties?: string | readonly string[]
-  /** How long the eager beans of one scope may take to start, in milliseconds. The default is 60,000. */
+  /** How long the beans of one step, or the eager ones of one scope, may take to start, in milliseconds or -1. The default is 60,000. */
   startTimeout?: number
-  /** How long one disposer may take, in milliseconds. The default is 10,000. */
+  /** How long one disposer may take, in milliseconds or -1. The default is 10,000. */
   disposeTimeout?: number
 }
 
@@ -29,8 +29,8 @@ export interface Settings extends ContainerSettings {
 export const CONTAINER_RULES: Rules = {
   profiles: TEXTS,
   properties: TEXTS,
-  startTimeout: DURATION,
-  disposeTimeout: DURATION,
+  startTimeout: TIME_LIMIT,
+  disposeTimeout: TIME_LIMIT,
 }
 
 /** @internal */

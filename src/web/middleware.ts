@@ -7,6 +7,7 @@ import { checkOptions, COUNT, DURATION, FUNCTION } from '../container/declare/op
 import { describeError } from '../container/errors'
 import { CallSite } from '../platform/call-site'
 import { warn } from '../platform/warn'
+import { expressSessionId, isStillStored, keepSession } from './express-session'
 import { CURRENT_REQUEST, CURRENT_RESPONSE, CURRENT_SOCKET, webState, type Exchange } from './scopes'
 import { Sessions, type Session } from './sessions'
 
@@ -39,6 +40,7 @@ export function webScopes(container: Container, options: WebOptions = {}): WebSc
   checkOptions('webScopes', new CallSite(webScopes), options, rules)
   const { sessionId = expressSessionId, idleTimeout = 30 * 60_000, maxSessions = 10_000 } = options
   const { onError = (error: unknown): void => warn(describeError(error)) } = options
+  const usesExpressSession = sessionId === expressSessionId
   const { root } = container
   const application = root.createChild('application')
   webState.applications.set(root, [...(webState.applications.get(root) ?? []), application])
@@ -63,7 +65,10 @@ export function webScopes(container: Container, options: WebOptions = {}): WebSc
       const id = isOver ? undefined : sessionId(request)
       if (id === undefined) return latest?.container
       latest = used.get(id) ?? sessions.use(id)
-      if (!used.has(id)) latest.users++
+      if (!used.has(id)) {
+        latest.users++
+        if (usesExpressSession) keepSession(request, response)
+      }
       used.set(id, latest)
       return latest.container
     })
@@ -71,7 +76,10 @@ export function webScopes(container: Container, options: WebOptions = {}): WebSc
       await exchange.container.close().catch(onError)
       isOver = true
       const lastId = sessionId(request)
-      for (const id of [firstId, ...used.keys()]) if (id !== undefined && id !== lastId) await sessions.end(id)
+      for (const id of new Set([firstId, ...used.keys()])) {
+        if (id === undefined || id === lastId || !sessions.has(id)) continue
+        if (!usesExpressSession || !(await isStillStored(request, id))) await sessions.end(id)
+      }
       for (const session of used.values()) await sessions.release(session)
     }
     runListenersIn(exchange, request)
@@ -115,11 +123,6 @@ export function webScopes(container: Container, options: WebOptions = {}): WebSc
   })
 }
 
-function expressSessionId(request: IncomingMessage): string | undefined {
-  const { session, sessionID } = request as { session?: unknown; sessionID?: string }
-  return session ? sessionID : undefined
-}
-
 /** Events arrive in the context of the connection, which a keep-alive client shares between requests. */
 function runListenersIn(exchange: Exchange, emitter: EventEmitter): void {
   const emit = emitter.emit.bind(emitter)
@@ -132,7 +135,14 @@ function runListenersIn(exchange: Exchange, emitter: EventEmitter): void {
 function whenClosed(emitters: readonly EventEmitter[], closed: () => unknown): void {
   const listener = (): void => {
     for (const emitter of emitters) emitter.off('close', listener)
-    queueMicrotask(closed)
+    void Promise.resolve().then(closed)
   }
-  for (const emitter of emitters) emitter.on('close', listener)
+  if (emitters.some(hasClosed)) listener()
+  else for (const emitter of emitters) emitter.on('close', listener)
+}
+
+/** As ws, Node's streams and socket.io each say it. They will emit no 'close', or have no use for a scope until then. */
+function hasClosed(emitter: EventEmitter): boolean {
+  const { readyState, CLOSED = 3, destroyed, disconnected } = emitter as Partial<Record<string, unknown>> & EventEmitter
+  return readyState === CLOSED || destroyed === true || disconnected === true
 }

@@ -42,6 +42,10 @@ export class Sessions {
     return session
   }
 
+  has(id: string): boolean {
+    return this.#live.has(id)
+  }
+
   async release(session: Session): Promise<void> {
     session.users--
     if (this.#live.get(session.id) === session) session.timer.refresh()

@@ -71,10 +71,10 @@ describe('web scopes', () => {
   }
   const sessions = () => disposed.filter((name) => name.startsWith('session'))
 
-  function expressApp(options?) {
+  function expressApp(options?, saveUninitialized = true) {
     const root = createContainer()
     const web = webScopes(root, options)
-    const sessionParser = session({ secret: 'test', resave: false, saveUninitialized: true })
+    const sessionParser = session({ secret: 'test', resave: false, saveUninitialized })
     return { app: express().use(sessionParser, web), web, sessionParser, beans: root.get(Beans) }
   }
 
@@ -169,6 +169,38 @@ describe('web scopes', () => {
     await web.endSession('unknown')
     await until(() => sessions().length === 3)
     expect(sessions()).to.eql(['session 1', 'session 2', 'session 3'])
+  })
+
+  it('keeps a session that holds nothing but beans, when empty sessions are not saved', async () => {
+    const { app, beans } = expressApp({}, false)
+    app.post('/', (_request, response) => response.end(`${beans.session.serial}`))
+    app.post('/none', (_request, response) => response.end())
+    const { send } = await serve(app)
+    const { cookie } = await send('/')
+    expect([(await send('/', { cookie })).text, (await send('/none')).cookie]).to.eql(['1', undefined])
+  })
+
+  it('keeps the beans of a session that is unset, but stays in its store', async () => {
+    const { app, beans } = expressApp()
+    app.post('/', (_request, response) => response.end(`${beans.session.serial}`))
+    app.post('/unset', (request, response) => ((request.session = null), response.end()))
+    const { send } = await serve(app)
+    const { cookie } = await send('/')
+    await send('/unset', { cookie })
+    expect([(await send('/', { cookie })).text, sessions()]).to.eql(['1', []])
+  })
+
+  it('disposes the beans of a socket that had closed before it was bound', async () => {
+    const { app, web, beans } = expressApp()
+    const { server, port } = await serve(app)
+    new WebSocketServer({ server }).on('connection', (connection, request) =>
+      connection.on('close', () =>
+        setImmediate(() => web.bindSocket(connection, request, () => beans.websocket.serial)),
+      ),
+    )
+    const client = new WebSocket(`ws://127.0.0.1:${port}`).on('open', () => client.close())
+    await until(() => disposed.length > 0)
+    expect(disposed).to.eql(['websocket 1'])
   })
 
   it('expires idle sessions and caps their number, but never under a request', async () => {

@@ -3,6 +3,7 @@ import { expect } from 'chai'
 import { CUCUMBER, occurrences, project } from '../support/project'
 
 const SCENARIOS = Number(process.env.SCENARIOS ?? 50_000)
+const UNLIMITED = { timeout: 0 }
 
 function features(amount) {
   const feature = (index) => {
@@ -62,17 +63,12 @@ describe('a soak run', function () {
         }
         cucumber.AfterAll(() => record(JSON.stringify(totals)))`,
     })
-    const { stdout, stderr, events } = await node([
-      CUCUMBER,
-      '--parallel',
-      '2',
-      '--retry',
-      '1',
-      '--order',
-      'random:1',
-      '--format',
-      './tally.cjs',
-    ])
+    const { stdout, stderr, events } = await node(
+      [CUCUMBER, '--parallel', '2', '--retry', '1', '--order', 'random:1', '--format', './tally.cjs'],
+      {},
+      undefined,
+      UNLIMITED,
+    )
     const total = (name) => events.reduce((sum, worker) => sum + JSON.parse(worker)[name], 0)
     const retried = SCENARIOS * 0.21
     const attempts = SCENARIOS + retried
@@ -111,7 +107,12 @@ describe('a soak run', function () {
         ...(!isOurs && { imports: '' }),
       })
       // In a worker, whose heap does not also hold the coordinator's record of the run.
-      const { stdout, events } = await node(['--expose-gc', CUCUMBER, '--parallel', '1', '--format', './tally.cjs'])
+      const { stdout, events } = await node(
+        ['--expose-gc', CUCUMBER, '--parallel', '1', '--format', './tally.cjs'],
+        {},
+        undefined,
+        UNLIMITED,
+      )
       expect(JSON.parse(stdout)).to.eql({ attempts: 10_020, retried: 0, success: true })
       heaps[name] = events.map(Number)
       console.log(

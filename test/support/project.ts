@@ -5,10 +5,21 @@ import { join } from 'node:path'
 import ts from 'typescript'
 import { folderWith, ROOT } from './helpers'
 
-export const CUCUMBER = join(ROOT, 'node_modules/@cucumber/cucumber/bin/cucumber.js')
-// Cucumber resolves `requireModule` from its own folder, where the package is not installed.
-const REGISTER = require.resolve('cucumber-scenario-scope/register')
-export const CLI = join(ROOT, 'dist/cli/main.js')
+/** Where one major version of Cucumber is: the root has 12, and install-versions.mjs adds the others. */
+export function installation(version) {
+  const home = version === 12 ? ROOT : join(ROOT, 'tmp', `cucumber-${version}`)
+  const dist = join(home, version === 12 ? 'dist' : 'node_modules/cucumber-scenario-scope/dist')
+  return {
+    home,
+    node: version === 13 ? join(home, 'node_modules/node/bin/node') : process.execPath,
+    cucumber: join(home, 'node_modules/@cucumber/cucumber/bin/cucumber.js'),
+    // Cucumber resolves `requireModule` from its own folder, where the package may not be installed.
+    register: join(dist, 'register.js'),
+    cli: join(dist, 'cli/main.js'),
+  }
+}
+
+export const { cucumber: CUCUMBER, cli: CLI } = installation(12)
 
 // One line, so that the lines of a step file keep their numbers.
 const PRELUDE = [
@@ -26,14 +37,20 @@ export function compile(source, options = {}) {
   return ts.transpileModule(source, { compilerOptions } as never).outputText
 }
 
-export function execute(command, args, cwd, env = {}, started?) {
-  return new Promise<{ code; stdout; stderr; output }>((resolve, reject) => {
-    const child = spawn(command, args, { cwd, env: { ...process.env, FORCE_COLOR: '0', ...env }, timeout: 230_000 })
+export function execute(command, args, cwd, env = {}, started?, options = {}) {
+  return new Promise<{ code; signal; stdout; stderr; output }>((resolve, reject) => {
+    const child = spawn(command, args, {
+      cwd,
+      env: { ...process.env, FORCE_COLOR: '0', ...env },
+      timeout: 230_000,
+      killSignal: 'SIGKILL',
+      ...options,
+    })
     let [stdout, stderr] = ['', '']
     child.stdout.on('data', (chunk) => (stdout += chunk))
     child.stderr.on('data', (chunk) => (stderr += chunk))
     child.on('error', reject)
-    child.on('close', (code) => resolve({ code, stdout, stderr, output: stdout + stderr }))
+    child.on('close', (code, signal) => resolve({ code, signal, stdout, stderr, output: stdout + stderr }))
     started?.(child)
   })
 }
@@ -50,30 +67,45 @@ export function project({
   register = true,
   tsNode = false,
   config = {},
+  version = 12,
 }) {
+  const installed = installation(version)
   const source = PRELUDE + imports + steps
-  const requireModule = [tsNode && 'ts-node/register', register && REGISTER].filter(Boolean)
+  const requireModule = [tsNode && 'ts-node/register', register && installed.register].filter(Boolean)
   const settings = { requireModule, require: [tsNode ? 'steps.ts' : 'steps.js'], ...config }
-  const folder = folderWith({
-    'cucumber.cjs': `module.exports = { default: ${JSON.stringify(settings)} }`,
-    ...(tsNode ? { 'steps.ts': source } : { 'steps.js': compile(source) }),
-    ...(feature && { 'features/a.feature': `Feature: A\n${feature.replace(/^\n/, '')}` }),
-    ...files,
-  })
+  const folder = folderWith(
+    {
+      'cucumber.cjs': `module.exports = { default: ${JSON.stringify(settings)} }`,
+      ...(tsNode ? { 'steps.ts': source } : { 'steps.js': compile(source) }),
+      ...(feature && { 'features/a.feature': `Feature: A\n${feature.replace(/^\n/, '')}` }),
+      ...files,
+    },
+    join(installed.home, 'tmp'),
+  )
   const [eventFile, messageFile] = [join(folder, 'events.txt'), join(folder, 'messages.ndjson')]
   const lines = (file) => (existsSync(file) ? readFileSync(file, 'utf8').split('\n').slice(0, -1) : [])
-  const node = async (args, env = {}, started?) => {
+  const events = () => lines(eventFile)
+  const node = async (args, env = {}, started?, options = {}) => {
     rmSync(eventFile, { force: true })
-    const result = await execute(process.execPath, args, folder, { EVENTS: eventFile, ...env }, started)
-    return { ...result, events: lines(eventFile) }
+    const result = await execute(installed.node, args, folder, { EVENTS: eventFile, ...env }, started, {
+      timeout: 60_000,
+      ...options,
+    })
+    return { ...result, events: events() }
   }
-  const run = async (args = [], env = {}) => {
-    const result = await node([CUCUMBER, '--format', 'message:messages.ndjson', ...args], env)
+  const run = async (args = [], env = {}, started?, options = {}) => {
+    rmSync(messageFile, { force: true })
+    const result = await node(
+      [installed.cucumber, '--format', 'message:messages.ndjson', ...args],
+      env,
+      started,
+      options,
+    )
     const messages = lines(messageFile).map((line) => JSON.parse(line))
     const scenarios = attemptsIn(messages)
     return { ...result, messages, scenarios, statuses: scenarios.map(({ status }) => status) }
   }
-  return { folder, node, run }
+  return { folder, node, run, events, cli: (args, env = {}) => node([installed.cli, ...args], env) }
 }
 
 const SEVERITY = ['UNKNOWN', 'PASSED', 'SKIPPED', 'PENDING', 'UNDEFINED', 'AMBIGUOUS', 'FAILED']
@@ -106,3 +138,10 @@ export function scenarios(...entries) {
 }
 
 export const occurrences = (text, part) => text.split(part).length - 1
+
+/** Declares a test for each version of Cucumber, serial and parallel. `body` gets the version and the arguments. */
+export function everywhere(title, body, { versions = [12, 13], workers = [0, 1] } = {}) {
+  for (const version of versions)
+    for (const count of workers)
+      it(`${title} (Cucumber ${version}, --parallel ${count})`, () => body(version, ['--parallel', String(count)]))
+}

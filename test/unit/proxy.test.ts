@@ -135,7 +135,12 @@ describe('a scoped proxy', () => {
     const [TOKEN, FUNCTION, HOLDER] = ['token', 'function', 'holder'].map(token)
     defineBean({ provide: Map, scope: 'scenario', useFactory: () => new Map() })
     defineBean({ provide: TOKEN, scope: 'scenario', useClass: Cart })
-    defineBean({ provide: FUNCTION, scope: 'scenario', useFactory: () => Object.assign(() => {}, { tag: 1 }) })
+    defineBean({
+      provide: FUNCTION,
+      scope: 'scenario',
+      shape: 'function',
+      useFactory: () => Object.assign(() => {}, { tag: 1 }),
+    })
     defineBean({ provide: HOLDER, inject: [Map, TOKEN, FUNCTION], useFactory: (...proxies) => proxies })
     const { root, scenario } = suite()
     const [map, cart, callable] = root.get(HOLDER)

@@ -152,7 +152,11 @@ describe('a run', () => {
     const heard = []
     const listeners = process.listeners('uncaughtException')
     process.removeAllListeners('uncaughtException').on('uncaughtException', (error) => heard.push(error))
-    const raise = (error) => expect(process.emit('uncaughtException', error)).to.equal(true)
+    // As Node raises one.
+    const raise = (error) => {
+      process.emit('uncaughtExceptionMonitor', error, 'uncaughtException')
+      expect(process.emit('uncaughtException', error)).to.equal(true)
+    }
     const output = await stderrOf(() => {
       for (const error of [closed, signal.reason, new Error('wrapped', { cause: signal.reason }), ours, undefined])
         raise(error)

@@ -70,7 +70,7 @@ describe('scopes', () => {
     )
     await tick()
     expect(text(thrown(() => story.keys()))).to.equal(
-      'ScopeNotActiveError: StoryContext (built in) was used while no scenario is active.\nFix: use it only during a scenario: not at load time, in a run hook or while an eager singleton starts.',
+      'ScopeNotActiveError: StoryContext (built in) was used while no scenario is active. The code asked for its member "keys".\nFix: use it only during a scenario: not at load time, in a run hook or while an eager singleton starts.',
     )
     open()
     expect(await Promise.all(both)).to.eql(['a', 'b'])

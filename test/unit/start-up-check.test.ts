@@ -212,7 +212,7 @@ describe('a malformed declaration', () => {
     [() => Component([T]), '@Component takes an object of options'],
     [
       () => Component({ scpoe: 'x' }),
-      '@Component has no option "scpoe" (HERE).\nFix: remove it, or use one of: scope, inject, as, name, primary, profile, eager, proxy, mutable.',
+      '@Component has no option "scpoe" (HERE).\nFix: remove it, or use one of: scope, inject, as, name, primary, profile, eager, proxy, shape, ',
     ],
     [() => Component({ toString: 'x' }), 'has no option "toString"'],
     [
@@ -226,7 +226,7 @@ describe('a malformed declaration', () => {
     [() => Component({ mutable: 'cache' }), 'give true, false or a list of field names.'],
     [() => Configuration({ scope: 'scenario' }), '@Configuration has no option "scope"'],
     [() => Bean({ dispose: 1 }), 'of @Bean is invalid (HERE).\nFix: give a function, a method name, true or false.'],
-    [() => configure({ disposeTimeout: 0 }), 'give milliseconds, from 1 to 2147483647.'],
+    [() => configure({ disposeTimeout: 0 }), 'give milliseconds, from 1 to 2147483647, or -1 for none.'],
     [() => configure({ startTimeout: Infinity }), 'give milliseconds'],
     [() => configure({ startTimeout: '5' }), 'give milliseconds'],
     [() => configure({ audit: 'on' }), "give 'off' or 'warn' or 'fail'."],

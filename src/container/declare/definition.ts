@@ -21,6 +21,8 @@ export interface BeanOptions {
   eager?: boolean
   /** When holders receive a proxy instead of the real object. The default, `auto`: when they outlive it. */
   proxy?: 'auto' | 'always' | 'never'
+  /** Makes its proxies callable, or arrays. A class that extends `Function` or `Array` implies it. */
+  shape?: 'function' | 'array'
   /** Tells the audit that the whole bean, or the listed fields, are meant to change. */
   mutable?: boolean | readonly string[]
 }
@@ -110,6 +112,7 @@ export const BEAN_RULES: Rules = {
   profile: TEXTS,
   eager: FLAG,
   proxy: oneOf('auto', 'always', 'never'),
+  shape: oneOf('function', 'array'),
   mutable: rule('true, false or a list of field names', (value) => FLAG.accepts(value) || LIST.accepts(value)),
 }
 
@@ -147,12 +150,19 @@ export function definitionOf(
     profile: options.profile,
     eager: options.eager,
     proxy: options.proxy,
+    shape: options.shape ?? impliedShape(recipe.kind === 'class' ? recipe.type : provide),
     mutable: options.mutable,
     dispose: options.dispose,
     parent: undefined,
     internal: false,
     fallback: false,
   } satisfies Record<keyof Definition, unknown>
+}
+
+/** @internal */
+export function impliedShape(type: unknown): BeanOptions['shape'] {
+  const isA = (base: Class): boolean => type === base || (typeof type === 'function' && type.prototype instanceof base)
+  return isA(Array) ? 'array' : isA(Function) ? 'function' : undefined
 }
 
 /** @internal Stands in for a file and line where the library itself declares something. */

@@ -28,6 +28,11 @@ export const DURATION = rule(
   (value) => typeof value === 'number' && value >= 1 && value <= LONGEST_TIMER,
 )
 
+export const TIME_LIMIT = rule(
+  `${DURATION.expected}, or -1 for none`,
+  (value) => value === -1 || DURATION.accepts(value),
+)
+
 export function checkOptions(api: string, site: CallSite, options: unknown, rules: Rules): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw new DefinitionError(

@@ -35,6 +35,8 @@ export const registry = {
   unclaimed: new Map<Member, string>(),
   /** For subclasses that inherit a constructor. */
   injectLists: new WeakMap<Class, readonly unknown[]>(),
+  /** The beans with a `shape`, for proxies that are made before there is a graph. */
+  shaped: [] as Definition[],
 }
 
 /** @internal The folder of every copy of this library in the process. Each has a registry of its own. */
@@ -52,7 +54,13 @@ export function declare(entry: Entry, owner: Class | Declaration = new Declarati
 export function declareBean(definition: Definition, owner?: Class | Declaration): Declaration {
   const { recipe } = definition
   if (recipe.kind === 'class' && recipe.type === owner && recipe.inject) registry.injectLists.set(owner, recipe.inject)
-  return declare({ kind: 'beans', definitions: () => [definition] }, owner)
+  return declareBeans([definition], owner)
+}
+
+/** @internal */
+export function declareBeans(definitions: readonly Definition[], owner?: Class | Declaration): Declaration {
+  registry.shaped.push(...definitions.filter(({ shape }) => shape))
+  return declare({ kind: 'beans', definitions: () => definitions }, owner)
 }
 
 /** @internal Decorated members whose class never got the decorator that would put them to use. */

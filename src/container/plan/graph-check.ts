@@ -22,8 +22,9 @@ export function checkGraph(graph: Graph): ScenarioScopeError[] {
       if (isDirect(link, owner, graph.swapScope)) {
         visit(link.target, owner)
         if (!link.real) for (const replacement of link.target.replacements) visit(replacement, owner)
-      } else if (link.kind !== 'provider' && !canBeProxied(link.target) && (plan.scope || path.size > 1)) {
-        report(lifetimeError(plan, link, owner, [...path]))
+      } else if (link.kind !== 'provider' && (plan.scope || path.size > 1)) {
+        link.target.isProxied = true
+        if (!canBeProxied(link.target)) report(lifetimeError(plan, link, owner, [...path]))
       }
     }
     path.delete(plan)

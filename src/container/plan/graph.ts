@@ -53,9 +53,13 @@ export class Graph {
   /** Plans a bean that stands in for the one that `definition.provide` asks for. */
   replacement(definition: Definition): Plan {
     const original = this.beanFor(definition.provide, `An override (${definition.site})`)
-    const { provide, name, proxy } = original.definition
+    const { provide, name, proxy, shape } = original.definition
     const label = `${original.label} [override]`
-    const plan = new Plan({ ...definition, provide, name, proxy, label }, original.scope && this.swapScope, original)
+    const plan = new Plan(
+      { ...definition, provide, name, proxy, shape, label },
+      original.scope && this.swapScope,
+      original,
+    )
     this.#compile(plan)
     return plan
   }

@@ -42,6 +42,8 @@ export class Plan {
   readonly replacements: Plan[] = []
   /** Whether any scope has overridden this bean. Until then, resolution does not look for overrides. */
   overridden = false
+  /** Whether some holder gets a proxy of it. */
+  isProxied = false
   /** Where its instances stand in their `SlotTable`. */
   position = -1
   /** Shared by the replacements that running scopes make for this bean. */

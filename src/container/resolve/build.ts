@@ -13,6 +13,7 @@ import type { Edge, Plan } from '../plan/plan'
 import { asyncBeansBehindProxies } from '../plan/reach'
 import { disposeLate } from './disposal'
 import { Later, supply } from './injection'
+import { checkShape } from './proxy-warnings'
 import { Slot } from './slot'
 import type { Store } from './store'
 
@@ -85,6 +86,18 @@ function startBeansBehindProxies(slot: Slot): void {
 }
 
 function construct(slot: Slot, inputs: unknown[], extra: Extra): Pending {
+  const { runtime, scope } = slot.store
+  if (scope === runtime.graph.swapScope) return followRecipe(slot, inputs, extra)
+  const outer = runtime.constructing
+  runtime.constructing = slot
+  try {
+    return followRecipe(slot, inputs, extra)
+  } finally {
+    runtime.constructing = outer
+  }
+}
+
+function followRecipe(slot: Slot, inputs: unknown[], extra: Extra): Pending {
   const { fields, definition } = slot.plan
   const { recipe } = definition
   if (recipe.kind === 'value') {
@@ -156,6 +169,7 @@ function finish(slot: Slot): undefined {
   if (store.closed) throw store.closedError(plan)
   slot.value = store.runtime.graph.processors.length > 0 ? postProcess(slot) : slot.instance
   slot.ready = true
+  if (plan.isProxied) checkShape(plan, slot.value, plan.definition.shape)
   if (plan.scope) slot.requester = undefined
   else if (store.runtime.observe) (store.prototypes ??= []).push(slot)
   if (slot.disposers) store.disposables.push(slot)

@@ -4,6 +4,7 @@ import type { Provider } from '../declare/dependencies'
 import { DefinitionError, MissingBeanError } from '../errors'
 import type { Edge, Link, Plan } from '../plan/plan'
 import { createProxy } from './proxy'
+import { noticeCapture } from './proxy-warnings'
 import type { Slot } from './slot'
 import type { Store } from './store'
 import { prepare } from './warm-up'
@@ -103,22 +104,29 @@ function obtainDirectly(link: Link, store: Store, holder: Slot | undefined, extr
 /** A proxy of `link.target`, as seen from a holder that lives in `store`. */
 export function proxyFor(link: Link, store: Store, holder?: Slot): unknown {
   const { target } = link
-  const { provide, recipe, proxy } = target.definition
+  const { provide, recipe, proxy, shape } = target.definition
   const type = recipe.kind === 'class' ? recipe.type : provide
   if (!target.scope && proxy === 'always') {
-    return createProxy({ label: target.label, type, fresh: true, resolve: () => store.locate(link, holder).require() })
+    return createProxy({
+      label: target.label,
+      type,
+      shape,
+      fresh: true,
+      resolve: () => store.locate(link, holder).require(),
+    })
   }
   if (!target.scope) {
-    return createProxy({ label: target.label, type, resolve: ownPrototype(link, store, holder) })
+    return createProxy({ label: target.label, type, shape, resolve: ownPrototype(link, store, holder) })
   }
   const pinned = store.enclosing(target.scope)
   const shared = pinned === store && !link.real ? (store.pinnedProxies ??= new Map()) : undefined
   if (shared?.has(target)) return shared.get(target)
-  const resolve = (): unknown => {
+  const resolve = (isProbe?: boolean, member?: string | symbol): unknown => {
+    if (!isProbe) noticeCapture(store, target, holder, member)
     const slot = pinned && !pinned.closed && !target.overridden ? pinned.slots.get(target) : undefined
     return (slot ?? store.locate(link, undefined)).require()
   }
-  const created = createProxy({ label: target.label, type, resolve, owner: pinned })
+  const created = createProxy({ label: target.label, type, shape, resolve, owner: pinned })
   shared?.set(target, created)
   return created
 }
@@ -137,6 +145,7 @@ function ownPrototype(link: Link, store: Store, holder: Slot | undefined): () =>
 
 function providerFor(link: Link, store: Store, holder: Slot | undefined): Provider<unknown> {
   const locate = (args: unknown[]): Slot => {
+    noticeCapture(store, link.target, holder)
     if (args.length === 0 || !link.target.scope) return store.locate(link, holder, args)
     throw new DefinitionError(
       `${link.target} was given run-time arguments, but its scope shares one instance.`,

@@ -1,11 +1,11 @@
 // Scoped proxies. A proxy has to pass for a target that changes under it. Methods run with the real object as `this`,
 // because #private fields, Map and Date reject anything else, and the shell stays empty so that no invariant binds it.
-import { inspect, types, type InspectOptions } from 'node:util'
+import { inspect, type InspectOptions } from 'node:util'
 import { createStamp } from '../../platform/stamp'
+import type { BeanOptions } from '../declare/definition'
 import type { Method } from '../declare/member'
 import { AsyncBeanError, LifetimeError, ScopeClosedError, ScopeNotActiveError } from '../errors'
-
-type Target = Record<PropertyKey, unknown>
+import { disguise, inheritedMethod, isMethodOf, isProbe, isSpy, type Target } from './proxy-members'
 
 /** @internal */
 export interface ProxySource {
@@ -16,7 +16,9 @@ export interface ProxySource {
   readonly fresh?: boolean
   /** The container that the proxy is pinned to. */
   readonly owner?: object | undefined
-  resolve(): unknown
+  readonly shape: BeanOptions['shape']
+  /** A probe is a look that some framework takes at any object, and not a use of the bean. */
+  resolve(isProbe?: boolean, member?: string | symbol): unknown
 }
 
 const sources = createStamp<ProxySource>()
@@ -48,51 +50,70 @@ class Shell {
   }
 }
 
+/** The engine takes a proxy for a function or an array only if its shell is one. */
+function shellFor(shape: ProxySource['shape']): object {
+  if (!shape) return new Shell()
+  // A bound function can be called and constructed, yet has no `prototype` that the proxy would have to repeat.
+  return Object.setPrototypeOf(shape === 'array' ? [] : function (): void {}.bind(undefined), Shell.prototype) as object
+}
+
 class Handler implements ProxyHandler<object> {
   readonly proxy: object
+  /** Methods that were replaced through this proxy. Whoever restores them may come after the scope has closed. */
+  #replaced: Set<PropertyKey> | undefined
   #methods: Map<PropertyKey, Method> | undefined
+  #spies: WeakMap<Method, Method> | undefined
 
   constructor(private readonly source: ProxySource) {
-    this.proxy = new Proxy(new Shell(), this)
+    this.proxy = new Proxy(shellFor(source.shape), this)
   }
 
   get(_shell: object, key: string | symbol): unknown {
     const { source } = this
     if (source.fresh && key !== 'constructor' && isMethodOf(prototypeOf(source), key)) return this.#method(key)
-    // `await`, loggers and assertion libraries probe these on anything they are handed.
-    const isProbe = typeof key === 'symbol' ? key !== Symbol.iterator && key !== Symbol.asyncIterator : key === 'then'
-    const target = isProbe ? available(source) : targetOf(source)
-    if (!target) return undefined
+    const target = isProbe(key) || this.#replaced?.has(key) ? available(source) : targetOf(source, key)
+    if (!target && this.#replaced?.has(key)) return this.#method(key)
+    if (!target) return key === 'constructor' ? prototypeOf(source).constructor : undefined
     const value = target[key]
-    if (value === undefined) return disguise(target, key)
+    if (value === undefined) return source.shape ? undefined : disguise(target, key)
+    if (typeof value !== 'function' || key === 'constructor') return value
     // A function kept in a field is data: it keeps its identity and its own properties.
-    if (typeof value !== 'function' || key === 'constructor' || Object.hasOwn(target, key)) return value
+    if (Object.hasOwn(target, key)) return isSpy(target, key) ? this.#spy(value as Method) : value
     if (source.fresh) return value.bind(target)
     return this.#methods?.get(key) ?? (isMethodOf(target, key) ? this.#method(key) : value)
   }
 
   set(_shell: object, key: string | symbol, value: unknown): boolean {
-    return Reflect.set(targetOf(this.source), key, value)
+    const target = this.#targetToWrite(key, value)
+    return !target || Reflect.set(target, key, value)
   }
 
   has(_shell: object, key: string | symbol): boolean {
-    return Reflect.has(targetOf(this.source), key)
+    const target = isProbe(key) ? available(this.source) : targetOf(this.source, key)
+    return target !== undefined && Reflect.has(target, key)
   }
 
   deleteProperty(_shell: object, key: string | symbol): boolean {
-    return Reflect.deleteProperty(targetOf(this.source), key)
+    // A spy may be restored when its scenario, and the spied instance with it, has gone.
+    const target = available(this.source)
+    return !target || Reflect.deleteProperty(target, key)
   }
 
   defineProperty(_shell: object, key: string | symbol, descriptor: PropertyDescriptor): boolean {
-    return Reflect.defineProperty(targetOf(this.source), key, descriptor)
+    const target = this.#targetToWrite(key, descriptor.value)
+    return !target || Reflect.defineProperty(target, key, descriptor)
   }
 
-  ownKeys(): (string | symbol)[] {
-    return Reflect.ownKeys(targetOf(this.source))
+  ownKeys(shell: object): (string | symbol)[] {
+    const keys = Reflect.ownKeys(targetOf(this.source))
+    return Array.isArray(shell) && !keys.includes('length') ? [...keys, 'length'] : keys
   }
 
-  getOwnPropertyDescriptor(_shell: object, key: string | symbol): PropertyDescriptor | undefined {
-    const descriptor = Reflect.getOwnPropertyDescriptor(targetOf(this.source), key)
+  getOwnPropertyDescriptor(shell: object, key: string | symbol): PropertyDescriptor | undefined {
+    const target = this.source.fresh ? targetOf(this.source) : available(this.source)
+    // The one property of a shell that cannot be removed, and so has to be described as it is there.
+    if (key === 'length' && Array.isArray(shell)) return { value: target?.length, writable: true }
+    const descriptor = target && Reflect.getOwnPropertyDescriptor(target, key)
     return descriptor && { ...descriptor, configurable: true }
   }
 
@@ -109,21 +130,61 @@ class Handler implements ProxyHandler<object> {
     return false
   }
 
+  apply(_shell: object, receiver: unknown, args: unknown[]): unknown {
+    return Reflect.apply(targetOf(this.source) as unknown as Method, receiver, args)
+  }
+
+  construct(_shell: object, args: unknown[]): object {
+    return Reflect.construct(targetOf(this.source) as unknown as Method, args) as object
+  }
+
+  #targetToWrite(key: string | symbol, value: unknown): Target | undefined {
+    if (typeof value !== 'function') return targetOf(this.source, key)
+    if (this.#replaced?.has(key)) return available(this.source)
+    const target = targetOf(this.source, key)
+    if (isMethodOf(target, key)) (this.#replaced ??= new Set()).add(key)
+    return target
+  }
+
+  /** A spy calls the real method with its own `this`, which therefore must not be the proxy. */
+  #spy(spy: Method): Method {
+    const apply = (_spy: Method, receiver: unknown, args: unknown[]): unknown => {
+      const target = receiver === this.proxy ? targetOf(this.source) : receiver
+      const result = spy.apply(target, args)
+      return result === target ? receiver : result
+    }
+    this.#spies ??= new WeakMap()
+    if (!this.#spies.has(spy)) this.#spies.set(spy, new Proxy(spy, { apply }))
+    return this.#spies.get(spy) as Method
+  }
+
   /** Finds its target when it is called, so a method kept in a variable follows the scope too. */
   #method(key: string | symbol): Method {
     const { source, proxy } = this
     const method: Method = (...args) => {
-      const target = targetOf(source)
-      const result = (target[key] as Method)(...args)
+      const target = targetOf(source, key)
+      // A spy that was put on the target since then may have taken this very function for the real method.
+      const inherited = Object.hasOwn(target, key) ? inheritedMethod(target, key) : undefined
+      const result = (inherited ?? (target[key] as Method)).apply(target, args)
       return result === target && !source.fresh ? proxy : result
     }
-    ;(this.#methods ??= new Map()).set(key, method)
+    this.#methods ??= new Map()
+    this.#methods.set(key, method)
     return method
   }
 }
 
-function targetOf(source: ProxySource): Target {
-  const target = source.resolve()
+function targetOf(source: ProxySource, member?: string | symbol): Target {
+  try {
+    return asTarget(source, source.resolve(false, member))
+  } catch (error) {
+    if (member === undefined || !(error instanceof ScopeNotActiveError)) throw error
+    const [problem = '', fix = ''] = error.message.split('\nFix: ')
+    throw new ScopeNotActiveError(`${problem} The code asked for its member "${String(member)}".`, fix)
+  }
+}
+
+function asTarget(source: ProxySource, target: unknown): Target {
   if ((typeof target === 'object' && target !== null) || typeof target === 'function') return target as Target
   throw new LifetimeError(
     `${source.label} is not an object, so a proxy cannot stand for it.`,
@@ -134,7 +195,7 @@ function targetOf(source: ProxySource): Target {
 /** The target, unless it cannot be had here and now. */
 function available(source: ProxySource): Target | undefined {
   try {
-    return source.fresh ? undefined : targetOf(source)
+    return source.fresh ? undefined : asTarget(source, source.resolve(true))
   } catch (error) {
     if ([ScopeNotActiveError, ScopeClosedError, AsyncBeanError].some((type) => error instanceof type)) return undefined
     throw error
@@ -143,21 +204,4 @@ function available(source: ProxySource): Target | undefined {
 
 function prototypeOf({ type }: ProxySource): object {
   return typeof type === 'function' ? (type.prototype as object) : Object.prototype
-}
-
-/** A getter that returns a function is not a method. */
-function isMethodOf(object: object, key: string | symbol): boolean {
-  for (let holder: object | null = object; holder; holder = Reflect.getPrototypeOf(holder)) {
-    const descriptor = Reflect.getOwnPropertyDescriptor(holder, key)
-    if (descriptor) return typeof descriptor.value === 'function'
-  }
-  return false
-}
-
-/** The engine recognises these built-ins by internal slots, which a proxy lacks, so it has to say what it is. */
-function disguise(target: Target, key: string | symbol): unknown {
-  if (key === 'toJSON') return Array.isArray(target) ? (): unknown => target : undefined
-  if (key !== Symbol.toStringTag) return undefined
-  const isBuiltIn = Array.isArray(target) || types.isDate(target) || types.isRegExp(target)
-  return isBuiltIn ? Object.prototype.toString.call(target).slice('[object '.length, -1) : undefined
 }

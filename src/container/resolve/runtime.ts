@@ -9,6 +9,7 @@ import { Graph } from '../plan/graph'
 import { checkGraph } from '../plan/graph-check'
 import { groupPlans, joinGroup } from '../plan/reach'
 import { bindScopes, type ScopeBinding } from '../plan/scope-binding'
+import type { Capture } from './proxy-warnings'
 import type { Slot } from './slot'
 import { Store } from './store'
 
@@ -40,6 +41,9 @@ export class Runtime {
   readonly managed = new WeakSet<object>()
   /** Sees each bean as it becomes ready. */
   observe: ((slot: Slot) => void) | undefined = undefined
+  /** The bean outside the swap scope whose constructor, factory or start method is on the stack. */
+  constructing: Slot | undefined = undefined
+  readonly captures: Capture[] = []
   hasOverrides = false
   opened = 0
   readonly #origin = new AsyncResource('ScenarioScopeRoot')
@@ -85,7 +89,10 @@ function fill(graph: Graph, entries: readonly Entry[], environment: unknown): vo
   for (const entry of entries) {
     if (entry.kind === 'processor') graph.processors.push(entry.process)
     else if (entry.kind === 'override') graph.addOverride(entry)
-    else if (entry.kind === 'reference') graph.attempt(() => graph.edgeFor(entry.dependency, entry.holder))
+    else if (entry.kind === 'reference') {
+      const edge = graph.attempt(() => graph.edgeFor(entry.dependency, entry.holder))
+      if (edge?.kind === 'bean') edge.target.isProxied = true
+    }
   }
 }
 

@@ -10,6 +10,7 @@ import { injectedFields } from '../plan/signature'
 import { create } from './build'
 import { awaitStartingBeans, disposeBeans } from './disposal'
 import { supply } from './injection'
+import { noticeCapture } from './proxy-warnings'
 import { refresh } from './refresh'
 import type { Runtime } from './runtime'
 import type { Slot } from './slot'
@@ -54,15 +55,15 @@ export class Store extends Container {
 
   get<T>(dependency: Injectable<T>): T {
     const edge = this.runtime.graph.edgeFor(dependency, 'get()')
-    if (edge.kind === 'bean') return this.locate(edge, undefined).require() as T
-    if (edge.kind === 'all') return edge.items.map((item) => this.locate(item, undefined).require()) as T
+    if (edge.kind === 'bean') return this.fetch(edge).require() as T
+    if (edge.kind === 'all') return edge.items.map((item) => this.fetch(item).require()) as T
     return supply(edge, this, undefined) as T
   }
 
   async getAsync<T>(dependency: Injectable<T>): Promise<T> {
     const edge = this.runtime.graph.edgeFor(dependency, 'getAsync()')
     if (edge.kind !== 'bean' && edge.kind !== 'all') return this.get(dependency)
-    const slots = linksOf(edge).map((link) => this.locate(link, undefined))
+    const slots = linksOf(edge).map((link) => this.fetch(link))
     await Promise.all(slots.map((slot) => prepare(this, slot)))
     const values = slots.map(({ value }) => value)
     return (edge.kind === 'all' ? values : values[0]) as T
@@ -143,6 +144,12 @@ export class Store extends Container {
       `${plan} was used while no ${plan.scope.name} is active.`,
       `use it only during a ${plan.scope.name}: not at load time, in a run hook or while an eager singleton starts.`,
     )
+  }
+
+  /** As `locate`, for code that asks for a bean without having declared that it would. */
+  fetch(link: Link, member?: string | symbol): Slot {
+    noticeCapture(this, link.target, undefined, member)
+    return this.locate(link, undefined)
   }
 
   /** This container or the ancestor that serves `scope`. */

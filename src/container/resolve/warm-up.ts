@@ -9,16 +9,24 @@ import type { Store } from './store'
 /** As `Container.start`, but synchronous when nothing waits, and a failure leaves the container open. */
 export function startEager(store: Store): Promise<void> | undefined {
   if (store.scope.eager.length === 0) return undefined
-  const { startTimeout, starting } = store.runtime
   const started = store.scope.eager.map(async (target) => {
     await store.locate({ kind: 'bean', target, real: false }, undefined).starting
   })
   const all = Promise.allSettled(started).then(() => Promise.all(started))
-  return withDeadline(all, startTimeout, () => {
-    const names = [...starting].map(({ plan }) => plan).join(', ')
-    const fix = 'make them finish, or raise configure({ startTimeout }).'
-    return new AsyncBeanError(`These beans were still starting after ${startTimeout} ms: ${names}.`, fix)
+  return withinStartLimit(store, all, store.runtime.startTimeout)
+}
+
+/** Settles as `starting` does, or names the beans that are not ready when the limit is up. */
+export function withinStartLimit(store: Store, starting: Promise<unknown>, limit: number): Promise<void> {
+  return withDeadline(starting, limit, () => {
+    const problem = `These beans were still starting after ${limit} ms: ${stillStarting(store)}.`
+    return new AsyncBeanError(problem, 'make them finish, or raise configure({ startTimeout }).')
   })
+}
+
+/** Their names. Empty if there are none. */
+export function stillStarting({ runtime }: Store): string {
+  return [...runtime.starting].map(({ plan }) => plan).join(', ')
 }
 
 /** Waits for a bean and for the async beans behind its proxies. `undefined` when there is nothing to wait for. */

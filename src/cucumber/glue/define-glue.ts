@@ -5,13 +5,15 @@ import { token } from '../../container/declare/keys'
 import { declareBean, registry } from '../../container/declare/registry'
 import { DefinitionError } from '../../container/errors'
 import type { Plan } from '../../container/plan/plan'
-import { prepare } from '../../container/resolve/warm-up'
 import { splitCallback } from '../internals/calls'
-import { closeCoordinatorToo, install, type Loading } from '../lifecycle/install'
-import { currentWorker, type RunContext } from '../lifecycle/run-hooks'
+import type { MethodChooser } from '../internals/supervise'
+import { install, type Loading } from '../lifecycle/install'
 import { glueProblems } from '../lifecycle/start-up-check'
+import type { RunContext } from '../lifecycle/worker'
+import { currentWorker } from '../lifecycle/worker-life'
 import { describeGlue, type Glue, type RunHookKind, type ScenarioHookKind } from './glue'
-import { callMethod, callOnBean, invokeInScenario } from './invoke'
+import { callMethod, callOnBean, chosenInScenario, chosenMethod, invokeInScenario, refusePromise } from './invoke'
+import { slotForCall, startBeans } from './start-beans'
 import { defineStep } from './wording'
 import { attemptOfWorld } from './world'
 
@@ -26,56 +28,74 @@ export function defineGlue(glue: Glue): void {
   else defineScenarioHook(kind, glue, loading)
 }
 
-function defineScenarioHook(kind: ScenarioHookKind, glue: Glue, { orders }: Loading): void {
-  if (glue.arity > 2) {
-    return reportProblem(glue, `takes ${glue.arity} arguments`, "take at most the hook's argument and a callback.")
+function defineScenarioHook(kind: ScenarioHookKind, glue: Glue, { decorated }: Loading): void {
+  const { arity = 0 } = glue
+  if (arity > 2) {
+    return reportProblem(glue, `takes ${arity} arguments`, "take at most the hook's argument and a callback.")
   }
   function code(this: object, ...args: unknown[]): unknown {
     return invokeInScenario(glue, attemptOfWorld(this), args)
   }
-  Object.defineProperty(code, 'length', { value: glue.arity })
+  Object.defineProperty(code, 'length', { value: arity })
   const { options, site } = glue.member.note
-  if (options.order !== undefined) orders.set(code, options.order)
-  site.impersonate(() => cucumber[kind as 'Before']({ ...options, tags: glue.tags }, code))
+  const hookOptions = { ...options, tags: glue.tags }
+  decorated.set(hookOptions, {
+    order: options.order,
+    choose: (world) => chosenInScenario(glue, attemptOfWorld(world), 0),
+  })
+  site.impersonate(() => cucumber[kind as 'Before'](hookOptions, code))
 }
 
-function defineRunHook(kind: RunHookKind, glue: Glue, loading: Loading): void {
+function defineRunHook(kind: RunHookKind, glue: Glue, { decorated }: Loading): void {
   const { options, site } = glue.member.note
-  const { inject = [], on } = options
+  const { inject = [] } = options
+  const { arity = 0 } = glue
   if (!glue.receiver && ((glue.definition.scope ?? 'singleton') !== 'singleton' || options.inject)) {
     const fix = "give the class scope: 'singleton' and inject through its constructor, or make the method static."
     return reportProblem(glue, 'runs outside every scenario, so it needs a singleton or a static method', fix)
   }
-  if (glue.arity > inject.length + 1) {
-    return reportProblem(glue, `takes ${glue.arity} arguments`, 'list them in { inject } on a static method.')
+  if (arity > inject.length + 1) {
+    return reportProblem(glue, `takes ${arity} arguments`, 'list them in { inject } on a static method.')
   }
   // As a bean, a static hook's arguments are checked at start-up and awaited like any others.
   const recipe = { kind: 'factory', inject, declared: (): void => {}, create: (args: unknown[]) => args } as const
   const injected = { ...definitionOf(token(glue.label), recipe, { scope: 'prototype' }, site), internal: true }
   if (inject.length > 0) declareBean(injected)
 
-  const run = async (context: RunContext, done?: (error?: unknown) => void): Promise<unknown> => {
-    const { root } = currentWorker(context).host
-    const callback = done ? [done] : []
-    if (!root.runtime.graph.planOf(glue.definition) && !glue.receiver) return done?.()
-    if (inject.length === 0) return callOnBean(glue, root, callback, done)
-    const slot = root.obtain(root.runtime.graph.planOf(injected) as Plan, undefined)
-    await prepare(root, slot)
-    return callMethod(glue, glue.receiver, [...(slot.value as unknown[]), ...callback])
-  }
-  function code(this: RunContext, ...args: unknown[]): Promise<unknown> | undefined {
+  const needed = inject.length > 0 ? injected : glue.receiver ? undefined : glue.definition
+
+  function code(this: RunContext, ...args: unknown[]): unknown {
+    const { root } = currentWorker(this).host
     const { callback } = splitCallback(args, code.length)
-    return callback ? void run(this, callback).catch(callback) : run(this)
+    const extra = callback ? [callback] : []
+    const plan = needed && root.runtime.graph.planOf(needed)
+    // The class belongs to a profile that is not active.
+    if (needed && !plan) return callback?.()
+    const result =
+      needed === injected
+        ? callMethod(glue, glue.receiver, [...(slotForCall(plan as Plan, root).require() as unknown[]), ...extra])
+        : callOnBean(glue, root, extra, callback)
+    return callback ? refusePromise(glue, result) : result
   }
-  Object.defineProperty(code, 'length', { value: Math.max(0, glue.arity - inject.length) })
-  if (on === 'COORDINATOR') closeCoordinatorToo(loading, on)
-  site.impersonate(() => cucumber[kind](options, code))
+  Object.defineProperty(code, 'length', { value: Math.max(0, arity - inject.length) })
+  const hookOptions = { ...options }
+  const choose: MethodChooser = (context) =>
+    chosenMethod(
+      glue,
+      0,
+      (timeout) => needed && startBeans(needed, currentWorker(context as RunContext).host.root, timeout),
+    )
+  decorated.set(hookOptions, { choose })
+  site.impersonate(() => cucumber[kind](hookOptions, code))
 }
 
 function defineParameterType(glue: Glue): void {
   const { options, site } = glue.member.note
   function transformer(this: object, ...groups: string[]): unknown {
-    return callOnBean(glue, attemptOfWorld(this).store, groups)
+    const { store } = attemptOfWorld(this)
+    // Cucumber gives a transformer all the time that it needs.
+    const starting = glue.receiver ? undefined : startBeans(glue.definition, store, -1)
+    return starting ? starting.then(() => callOnBean(glue, store, groups)) : callOnBean(glue, store, groups)
   }
   site.impersonate(() =>
     cucumber.defineParameterType({ ...(options as { name: string; regexp: RegExp }), transformer }),

@@ -3,10 +3,11 @@ import type { Definition } from '../../container/declare/definition'
 import { memberDecorator } from '../../container/declare/dialects'
 import { methodOf } from '../../container/declare/inheritance'
 import type { Class } from '../../container/declare/keys'
-import type { Member, Note } from '../../container/declare/member'
+import type { Member, Method, Note } from '../../container/declare/member'
 import { rule } from '../../container/declare/options'
 import { registry } from '../../container/declare/registry'
 import type { CallSite } from '../../platform/call-site'
+import { isVariadic, parameterName } from '../../platform/parameters'
 import { install } from '../lifecycle/install'
 
 export type StepKind = 'Given' | 'When' | 'Then'
@@ -36,7 +37,10 @@ export interface Glue {
   readonly definition: Definition
   /** `Class.method` */
   readonly label: string
-  readonly arity: number
+  /** The method whose parameters count: the declared one, where a decorator has put a catch-all wrapper in its place. */
+  readonly signature: Method
+  /** `undefined` where only such a wrapper is to be seen, which takes whatever it is given. */
+  readonly arity: number | undefined
   /** Those of the class and of the method, combined. */
   readonly tags: string | undefined
   /** What the method is called on, when that is not an instance. */
@@ -56,11 +60,14 @@ export function glueDecorator(note: GlueNote): (...args: unknown[]) => void {
 
 export function glueOf(type: Class, definition: Definition, member: Member<GlueNote>, classTags?: string): Glue {
   const own = member.note.options.tags
+  const actual = methodOf(type, member)
+  const signature = member.method && actual !== member.method && isVariadic(actual) ? member.method : actual
   return {
     member,
     definition,
     label: `${type.name}.${String(member.key)}`,
-    arity: methodOf(type, member).length,
+    signature,
+    arity: signature.length === 0 && isVariadic(signature) ? undefined : signature.length,
     tags: classTags && own ? `(${classTags}) and (${own})` : (classTags ?? own),
     receiver: member.isStatic ? type : undefined,
   }
@@ -68,4 +75,10 @@ export function glueOf(type: Class, definition: Definition, member: Member<GlueN
 
 export function describeGlue({ label, member }: Glue): string {
   return `${label} (${member.note.site})`
+}
+
+export function describeCallback(glue: Glue): string {
+  const position = glue.signature.length - 1
+  const name = parameterName(glue.signature, position)
+  return `${describeGlue(glue)} has a spare parameter, ${name ?? `number ${position + 1}`}, which receives Cucumber's callback`
 }

@@ -1,6 +1,7 @@
 // Calls a decorated method for Cucumber, as if it were the plain function that Cucumber believes it is calling.
 import { types } from 'node:util'
 import type { Method } from '../../container/declare/member'
+import { DefinitionError } from '../../container/errors'
 import type { Plan } from '../../container/plan/plan'
 import type { Store } from '../../container/resolve/store'
 import { prepare } from '../../container/resolve/warm-up'
@@ -8,11 +9,13 @@ import { isAwaitable } from '../../platform/awaitable'
 import { hideOwnFrames } from '../../platform/call-site'
 import type { Attempt } from '../../scenario/attempt'
 import { splitCallback, type Callback } from '../internals/calls'
-import type { Glue } from './glue'
+import type { ChosenMethod } from '../internals/supervise'
+import { describeCallback, type Glue } from './glue'
+import { slotForCall, startBeans } from './start-beans'
 
 /** Runs a step or a scenario hook. Cucumber appends its callback to `args` whether or not it is wanted. */
 export function invokeInScenario(glue: Glue, attempt: Attempt, args: readonly unknown[]): unknown {
-  const { own, callback } = splitCallback(args, glue.arity)
+  const { own, callback } = splitCallback(args, glue.arity ?? 0)
   const finished = (error?: unknown): void => {
     attempt.unfinishedCalls--
     hideOwnFrames(error)
@@ -26,7 +29,7 @@ export function invokeInScenario(glue: Glue, attempt: Attempt, args: readonly un
   attempt.unfinishedCalls++
   try {
     const result = callOnBean(glue, attempt.store, done ? [...own, done] : own, done)
-    if (done) return result
+    if (done) return refusePromise(glue, result)
     if (types.isPromise(result)) result.then(() => finished(), finished)
     else finished()
     return result
@@ -36,11 +39,34 @@ export function invokeInScenario(glue: Glue, attempt: Attempt, args: readonly un
   }
 }
 
+/** Cucumber would refuse it too, without saying which method or which parameter. */
+export function refusePromise(glue: Glue, result: unknown): undefined {
+  if (!isAwaitable(result, undefined)) return undefined
+  result.then(undefined, () => {})
+  throw new DefinitionError(
+    `${describeCallback(glue)}, and it also returns a promise.`,
+    'remove that parameter, or add a placeholder for it to the pattern.',
+  )
+}
+
+/** What the supervisor needs to know of a method before it is called with that many arguments. */
+export function chosenMethod(glue: Glue, argumentCount: number, start: ChosenMethod['start']): ChosenMethod {
+  const { label, arity = argumentCount, member } = glue
+  return { label, arity, timeout: member.note.options.timeout, describeCallback: () => describeCallback(glue), start }
+}
+
+/** As `chosenMethod`, for a step or a scenario hook. */
+export function chosenInScenario(glue: Glue, { store }: Attempt, argumentCount: number): ChosenMethod {
+  return chosenMethod(glue, argumentCount, (timeout) =>
+    glue.receiver ? undefined : startBeans(glue.definition, store, timeout),
+  )
+}
+
 /** Builds the method's bean if need be. With a `callback`, no promise of ours is returned: Cucumber refuses both. */
 export function callOnBean(glue: Glue, store: Store, args: readonly unknown[], callback?: Callback): unknown {
   if (glue.receiver) return callMethod(glue, glue.receiver, args)
   const target = store.runtime.graph.planOf(glue.definition) as Plan
-  const slot = store.locate({ kind: 'bean', target, real: false }, undefined)
+  const slot = slotForCall(target, store)
   const starting = prepare(store, slot)
   if (!starting) return callMethod(glue, slot.value, args)
   const result = starting.then(() => {

@@ -1,17 +1,17 @@
 // One Cucumber step definition, behind which stand all the methods that share a wording. Cucumber matches steps
 // without looking at tags, so the choice among them is made when the step runs.
 import { isDeepStrictEqual } from 'node:util'
+import * as cucumber from '@cucumber/cucumber'
 import type { Condition } from '../../container/declare/registry'
 import { DefinitionError } from '../../container/errors'
 import type { Attempt } from '../../scenario/attempt'
 import { tagCondition } from '../../scenario/tags'
-import { defineVaryingStep } from '../internals/varying-step'
+import type { ChosenMethod } from '../internals/supervise'
 import type { Loading } from '../lifecycle/install'
 import { glueProblems } from '../lifecycle/start-up-check'
-import { local } from '../lifecycle/worker'
 import { StepMatchError } from './errors'
 import { describeGlue, type Glue, type StepKind } from './glue'
-import { invokeInScenario } from './invoke'
+import { chosenInScenario, invokeInScenario } from './invoke'
 import { attemptOfWorld } from './world'
 
 interface Candidate {
@@ -28,7 +28,7 @@ export function defineStep(glue: Glue, loading: Loading): void {
   const key = `${typeof pattern} ${String(pattern)}`
   const candidate = { glue, condition: glue.tags === undefined ? undefined : tagCondition(glue.tags, site) }
   if (wordings.get(key)?.accept(candidate)) return
-  const wording = new Wording(candidate)
+  const wording = new Wording(candidate, loading)
   if (!wordings.has(key)) wordings.set(key, wording)
 }
 
@@ -36,20 +36,20 @@ class Wording {
   readonly #candidates: Candidate[]
   readonly #first: Glue
 
-  constructor(first: Candidate) {
+  constructor(first: Candidate, { decorated }: Loading) {
     this.#candidates = [first]
     this.#first = first.glue
     const { kind, pattern, options, site } = first.glue.member.note
-    site.impersonate(() =>
-      defineVaryingStep(kind as StepKind, pattern as string | RegExp, {
-        wrapperOptions: options.wrapperOptions,
-        source: first.glue.member.method,
-        isRunning: () => local.worker?.host.running !== undefined,
-        timeout: () => this.#chosen().member.note.options.timeout,
-        signature: () => this.#chosen(),
-        call: (world, args) => this.#call(attemptOfWorld(world), args),
-      }),
-    )
+    const call = (world: object, args: unknown[]): unknown => this.#call(attemptOfWorld(world), args)
+    function code(this: object, ...args: unknown[]): unknown {
+      return call(this, args)
+    }
+    Object.defineProperty(code, 'length', { value: first.glue.arity ?? 0 })
+    // The usage report shows a definition's source.
+    code.toString = (): string => String(first.glue.member.method)
+    const stepOptions = { wrapperOptions: options.wrapperOptions, timeout: options.timeout }
+    decorated.set(stepOptions, { choose: (world, count) => this.#choose(attemptOfWorld(world), count) })
+    site.impersonate(() => cucumber[kind as StepKind](pattern as string | RegExp, stepOptions, code))
   }
 
   /** Declines a second untagged method, which Cucumber then reports as ambiguous, as it does for plain functions. */
@@ -76,8 +76,16 @@ class Wording {
   }
 
   #call(attempt: Attempt, args: unknown[]): unknown {
+    return invokeInScenario(this.#methodFor(attempt), attempt, args)
+  }
+
+  #choose(attempt: Attempt, argumentCount: number): ChosenMethod {
+    return chosenInScenario(this.#methodFor(attempt), attempt, argumentCount)
+  }
+
+  #methodFor(attempt: Attempt): Glue {
     const matches = this.#matches(attempt)
-    if (matches.length === 1) return invokeInScenario((matches[0] as Candidate).glue, attempt, args)
+    if (matches.length === 1) return (matches[0] as Candidate).glue
     const listed = (matches.length > 0 ? matches : this.#candidates).map(
       ({ glue }) => `\n  ${describeGlue(glue)} for ${glue.tags}`,
     )
@@ -93,10 +101,5 @@ class Wording {
     if (candidates.length === 1 && this.#first.tags === undefined) return candidates
     const tagged = candidates.filter(({ condition }) => condition?.(details.tags))
     return tagged.length > 0 ? tagged : candidates.filter(({ condition }) => !condition)
-  }
-
-  #chosen(): Glue {
-    const attempt = this.#candidates.length > 1 ? local.worker?.host.running : undefined
-    return (attempt && this.#matches(attempt)[0]?.glue) ?? this.#first
   }
 }

@@ -1,12 +1,31 @@
-// All that we read from, or change in, Cucumber's exported support code builder. Cucumber runs hooks in order of
-// definition and has no event for "all support code has loaded". Running other methods in a hook's place would put the
-// wrong name and line in reports, so the builder's lists are amended instead, once, just before it finalizes them.
+// What we read from Cucumber's exported support code builder. Cucumber has no event for "all support code has
+// loaded", so the builder's `finalize` is wrapped, once for each load.
 import { supportCodeLibraryBuilder as builder } from '@cucumber/cucumber'
 import type { Method } from '../../container/declare/member'
 import { unsupported } from './version'
 
+/** A hook as the builder keeps it. Others may replace `code`, so a hook is known by its `options`. */
 export interface DefinedHook {
   code: Method
+  readonly options: { readonly on?: string; readonly wrapperOptions?: unknown }
+}
+
+/** A step or a hook as Cucumber runs it. */
+export interface Callable {
+  code: Method
+  options: { timeout?: number | undefined }
+  getInvocationParameters?(request: { readonly world: object }): Promise<Invocation>
+}
+
+export interface Invocation {
+  readonly parameters: readonly unknown[]
+  readonly validCodeLengths: readonly number[]
+  getInvalidCodeLengthMessage(): string
+}
+
+/** The finalized support code. */
+export type Library = Readonly<Record<`${HookList}HookDefinitions` | 'stepDefinitions', Callable[]>> & {
+  readonly defaultTimeout: number
 }
 
 export type HookList = `${'before' | 'after'}Test${'Run' | 'Case' | 'Step'}`
@@ -35,12 +54,27 @@ export function hooksIn(list: HookList): DefinedHook[] {
   throw unsupported('keeps its hooks in an unknown way')
 }
 
-export function whenLoaded(amend: () => void): void {
+export function whenLoaded(amend: { before(): void; after(library: Library): void }): void {
   const { finalize } = builder
   if (typeof finalize !== 'function') throw unsupported('finishes loading support code in an unknown way')
+  const load = currentLoad()
   builder.finalize = (...args): ReturnType<typeof finalize> => {
     builder.finalize = finalize
-    amend()
-    return finalize.apply(builder, args)
+    // That load failed, and this is the end of another.
+    if (currentLoad() !== load) return finalize.apply(builder, args)
+    amend.before()
+    const library = finalize.apply(builder, args)
+    amend.after(library as unknown as Library)
+    return library
   }
 }
+
+/** Lets `choose` decide what the function given to `setDefinitionFunctionWrapper` sees, if there is one. */
+export function steerWrapper(choose: (wrap: Wrapper, code: Method, options: unknown) => Method): void {
+  if (!('definitionFunctionWrapper' in builder)) throw unsupported('keeps its function wrapper in an unknown way')
+  const wrap = Reflect.get(builder, 'definitionFunctionWrapper') as Wrapper | null | undefined
+  if (wrap)
+    Reflect.set(builder, 'definitionFunctionWrapper', (code: Method, options: unknown) => choose(wrap, code, options))
+}
+
+type Wrapper = (code: Method, options: unknown) => Method

@@ -1,14 +1,10 @@
-// Puts all hooks, plain functions included, in order, and lets the library see what it needs to of their calls.
-import type { Method } from '../../container/declare/member'
-import { hooksIn, type HookList } from './builder'
+// Puts all hooks, plain functions included, in order. Running other methods in a hook's place would put the wrong name
+// and line in reports, so the builder's lists are sorted instead.
+import { hooksIn, steerWrapper, type DefinedHook, type HookList } from './builder'
 import { CUCUMBER } from './version'
 
 /** As on the JVM, so that small numbers come before unordered hooks. */
 const DEFAULT_ORDER = 10_000
-/** The order of the library's own hooks. */
-export const OUTERMOST = -Infinity
-
-export type Interceptor = (code: Method, receiver: unknown, args: unknown[]) => unknown
 
 const LISTS: HookList[] = [
   'beforeTestRun',
@@ -19,20 +15,32 @@ const LISTS: HookList[] = [
   'afterTestRun',
 ]
 
-export function arrangeHooks(
-  orders: ReadonlyMap<unknown, number>,
-  around: { after: Interceptor; runHook: Interceptor },
-): void {
-  const orderOf = (code: Method): number => orders.get(code) ?? DEFAULT_ORDER
-  // After hooks run from the end of their list, so ascending order nests them around the Before hooks.
-  for (const list of LISTS) hooksIn(list).sort((one, other) => Math.sign(orderOf(one.code) - orderOf(other.code)) || 0)
+/** Hooks are known by the options that they were defined with. */
+export interface HookRoles {
+  /** Encloses all others, and is hidden from the user's function wrapper. */
+  isOwn(options: object): boolean
+  orderOf(options: object): number | undefined
+  isDecorated(options: object): boolean
+}
 
-  // A proxy, so that the function keeps its length and its kind.
-  const intercept = (list: HookList, apply: Interceptor): void => {
-    for (const hook of hooksIn(list)) if (orderOf(hook.code) !== OUTERMOST) hook.code = new Proxy(hook.code, { apply })
+export function arrangeHooks({ isOwn, orderOf, isDecorated }: HookRoles): void {
+  for (const list of LISTS) {
+    // After hooks run from the end of their list, so ascending order nests them around the Before hooks.
+    const outermost = list === 'afterTestRun' && CUCUMBER.runsAfterAllAsDefined ? Infinity : -Infinity
+    const rank = ({ options }: DefinedHook): number =>
+      isOwn(options) ? outermost : (orderOf(options) ?? DEFAULT_ORDER)
+    hooksIn(list).sort((one, other) => Math.sign(rank(one) - rank(other)) || 0)
   }
-  intercept('afterTestCase', around.after)
-  if (CUCUMBER.runsEveryRunHook) return
-  intercept('beforeTestRun', around.runHook)
-  intercept('afterTestRun', around.runHook)
+  const optionsByCode = new Map(LISTS.flatMap(hooksIn).map(({ code, options }) => [code, options]))
+  steerWrapper((wrap, code, given) => {
+    const options = optionsByCode.get(code)
+    if (options && isOwn(options)) return code
+    // Version 13 does not pass on a hook's options.
+    return wrap(code, options && isDecorated(options) ? options.wrapperOptions : given)
+  })
+}
+
+export function hasCoordinatorHooks(): boolean {
+  const runHooks = [...hooksIn('beforeTestRun'), ...hooksIn('afterTestRun')]
+  return CUCUMBER.hasCoordinatorHooks && runHooks.some(({ options }) => options.on === 'COORDINATOR')
 }

@@ -3,7 +3,7 @@ import { basename } from 'node:path'
 import { version } from '@cucumber/cucumber'
 import { SetupError } from './errors'
 
-const [MAJOR = 0, MINOR = 0] = String(version).split('.').map(Number)
+const [MAJOR = 0, MINOR = 0, PATCH = 0] = String(version).split('.').map(Number)
 
 function isAtLeast(major: number, minor: number = 0): boolean {
   return MAJOR > major || (MAJOR === major && MINOR >= minor)
@@ -13,6 +13,8 @@ export const CUCUMBER = {
   name: `Cucumber ${version}`,
   /** Earlier versions run no further run hook after one has failed. */
   runsEveryRunHook: isAtLeast(13),
+  /** Later versions run them in reverse. */
+  runsAfterAllAsDefined: MAJOR === 11 && (MINOR === 0 || (MINOR === 1 && PATCH === 0)),
   hasCoordinatorHooks: isAtLeast(13, 2),
   hasPlugins: isAtLeast(12, 5),
 }

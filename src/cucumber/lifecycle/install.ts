@@ -1,21 +1,25 @@
-// Adds the library's hooks to Cucumber, once for each load of the support code.
+// Adds the library's hooks to Cucumber, once for each load of the support code. They are defined last of all, so that
+// nothing that rewrites the hooks of a suite can see them.
 import { After, AfterAll, Before, BeforeAll } from '@cucumber/cucumber'
 import { currentLoad, isLoading, whenLoaded } from '../internals/builder'
 import { refuseSecondCucumber } from '../internals/copies'
-import { arrangeHooks, OUTERMOST } from '../internals/hook-lists'
-import { disposeOnFailure, startWorker, stopWorker } from './run-hooks'
-import { closeScenario, noteResult, openScenario } from './scenario-hooks'
+import { arrangeHooks, hasCoordinatorHooks } from '../internals/hook-lists'
+import { supervise, type MethodChooser } from '../internals/supervise'
+import { callOutsideScenario, startWorker, stopWorker } from './run-hooks'
+import { closeScenario, openScenario } from './scenario-hooks'
+import { callInScenario } from './step-calls'
 import { local } from './worker'
-
-// These hooks keep their own time: startTimeout and disposeTimeout name the bean that was slow.
-const NO_TIMEOUT = -1
 
 /** What is kept while Cucumber loads one set of support files. */
 export interface Loading {
   readonly identity: object
-  /** The `order` of hooks, by the function that Cucumber was given. */
-  readonly orders: Map<unknown, number>
-  closesCoordinator: boolean
+  /** The decorated steps and hooks, by the options that Cucumber was given. */
+  readonly decorated: Map<object, Decorated>
+}
+
+export interface Decorated {
+  readonly choose: MethodChooser
+  readonly order?: number | undefined
 }
 
 let loading: Loading | undefined
@@ -28,22 +32,39 @@ export function install(): Loading | undefined {
   }
   const identity = currentLoad()
   if (loading?.identity === identity) return loading
-  BeforeAll({ name: 'Start the container', timeout: NO_TIMEOUT }, startWorker)
-  AfterAll({ name: 'Dispose the singletons', timeout: NO_TIMEOUT }, stopWorker)
-  Before({ name: 'Open the scenario scope', timeout: NO_TIMEOUT }, openScenario)
-  After({ name: 'Close the scenario scope', timeout: NO_TIMEOUT }, closeScenario)
-  const orders = new Map<unknown, number>(
-    [startWorker, stopWorker, openScenario, closeScenario].map((hook) => [hook, OUTERMOST]),
-  )
-  whenLoaded(() => arrangeHooks(orders, { after: noteResult, runHook: disposeOnFailure }))
-  loading = { identity, orders, closesCoordinator: false }
+  const decorated = new Map<object, Decorated>()
+  const own = new Set<object>()
+  const isOwn = (options: object): boolean => own.has(options)
+  whenLoaded({
+    before() {
+      defineOwnHooks(own)
+      arrangeHooks({
+        isOwn,
+        orderOf: (options) => decorated.get(options)?.order,
+        isDecorated: (options) => decorated.has(options),
+      })
+    },
+    after(library) {
+      const chooserFor = (options: object): MethodChooser | undefined => decorated.get(options)?.choose
+      supervise(library, { isOwn, chooserFor, permission: () => undefined, callInScenario, callOutsideScenario })
+    },
+  })
+  loading = { identity, decorated }
   return loading
 }
 
-/** A coordinator hook gets singletons of its own, which the workers' AfterAll hook never sees. */
-export function closeCoordinatorToo(loading: Loading, on: string): void {
-  if (loading.closesCoordinator) return
-  loading.closesCoordinator = true
-  const options = { name: "Dispose the coordinator's singletons", timeout: NO_TIMEOUT, on }
-  AfterAll(options, stopWorker)
+function defineOwnHooks(own: Set<object>): void {
+  const optionsFor = (name: string, target?: { on: string }): { name: string; timeout: number } => {
+    // These hooks keep their own time: startTimeout and disposeTimeout name the bean that was slow.
+    const options = { name, timeout: -1, ...target }
+    own.add(options)
+    return options
+  }
+  // A coordinator's hook gets singletons of its own, which the workers' AfterAll hook never sees.
+  if (hasCoordinatorHooks())
+    AfterAll(optionsFor("Dispose the coordinator's singletons", { on: 'COORDINATOR' }), stopWorker)
+  BeforeAll(optionsFor('Start the container'), startWorker)
+  AfterAll(optionsFor('Dispose the singletons'), stopWorker)
+  Before(optionsFor('Open the scenario scope'), openScenario)
+  After(optionsFor('Close the scenario scope'), closeScenario)
 }

@@ -1,87 +1,57 @@
-// The library's BeforeAll and AfterAll hooks: the life of the root container in one worker.
-import { AuditError } from '../../audit/errors'
-import type { Method } from '../../container/declare/member'
-import { combine, describeError, numbered, type ScenarioScopeError } from '../../container/errors'
+// The library's BeforeAll and AfterAll hooks, and the calling of the user's.
 import { startEager } from '../../container/resolve/warm-up'
-import { isAwaitable } from '../../platform/awaitable'
-import { warn } from '../../platform/warn'
-import { auditMode, configured, listOf } from '../../scenario/settings'
-import { splitCallback } from '../internals/calls'
-import { throwingLosesReports } from '../internals/version'
-import { closeLeftover } from './scenario-hooks'
-import { checkedHost } from './start-up-check'
-import { local, type Worker } from './worker'
-
-export interface RunContext {
-  readonly parameters: Readonly<Record<string, unknown>>
-}
+import { hideOwnFrames } from '../../platform/call-site'
+import { timerLimit, withDeadline } from '../../platform/timers'
+import { flushWarnings } from '../../platform/warn'
+import { callRunHook, timeoutMessage } from '../internals/calls'
+import type { Call, MethodChooser } from '../internals/supervise'
+import { CUCUMBER, throwingLosesReports } from '../internals/version'
+import { explainTimeout } from './step-calls'
+import { failAtExit, unlessStray } from './strays'
+import { local, type RunContext } from './worker'
+import { abandonWorker, closeWorker, currentWorker } from './worker-life'
 
 export async function startWorker(this: RunContext): Promise<void> {
-  // Up to version 12, a run hook that times out makes Cucumber skip ours, and the API may then start another run.
+  // A caller of Cucumber's API may start another run after one that broke off.
   if (local.worker) await abandonWorker()
-  const { host } = currentWorker(this)
-  try {
-    await startEager(host.root)
-  } catch (error) {
-    await abandonWorker()
-    throw error
-  }
-}
-
-export function currentWorker({ parameters }: RunContext): Worker {
-  if (local.worker) return local.worker
-  const mode = auditMode()
-  const host = checkedHost(parameters)
-  const ignored = listOf(configured.settings.auditIgnore)
-  const audit = mode === 'off' ? undefined : new (loadAudit().Audit)(host, mode, ignored)
-  return (local.worker = { host, audit, id: process.env.CUCUMBER_WORKER_ID, previous: undefined })
+  await disposingOnFailure(async () => {
+    const worker = currentWorker(this)
+    const starting = startEager(worker.host.root)
+    if (starting) await unlessStray(worker, starting)
+  })
 }
 
 export async function stopWorker(): Promise<void> {
   const failure = await closeWorker()
-  if (!failure) return
-  if (!throwingLosesReports()) throw failure
-  warn(`The run fails because of this ${describeError(failure)}`)
-  process.once('exit', () => (process.exitCode ||= 1))
+  if (failure && throwingLosesReports()) failAtExit(failure)
+  flushWarnings()
+  if (failure && !throwingLosesReports()) throw failure
 }
 
-/** Disposes the singletons while another error is on its way to the user. */
-async function abandonWorker(): Promise<void> {
-  const failure = await closeWorker()
-  if (failure) warn(failure.message)
+/** We keep a run hook's time ourselves, because some versions of Cucumber skip our AfterAll hook once it has run out. */
+export function callOutsideScenario(
+  call: Pick<Call, 'code' | 'world' | 'timeout'>,
+  choose: MethodChooser | undefined,
+): Promise<void> {
+  const { code, world, timeout } = call
+  const guarded = (work: Promise<void>): Promise<void> => (local.worker ? unlessStray(local.worker, work) : work)
+  local.context = world as RunContext
+  return disposingOnFailure(async () => {
+    const method = choose?.(world, 0)
+    const starting = method?.start(timeout)
+    if (starting) await guarded(starting)
+    const details = { timeout, takesCallback: code.length === 1, method }
+    const timedOut = (): Error => explainTimeout(details) ?? new Error(timeoutMessage(timeout, details.takesCallback))
+    await guarded(withDeadline(callRunHook(code, world), timerLimit(timeout), timedOut))
+  })
 }
 
-async function closeWorker(): Promise<ScenarioScopeError | undefined> {
-  const { worker } = local
-  if (!worker) return undefined
-  const { host, audit } = worker
-  await closeLeftover(worker)
-  await host.close()
-  local.worker = undefined
-  if (audit?.mode === 'fail' && host.lateAccesses.length > 0) {
-    const problem = `Code outlived its scenario:\n${numbered(host.lateAccesses)}`
-    host.lateFailures.push(new AuditError(problem, 'await that work, or stop it on Scenario.signal.'))
-  }
-  return combine(host.lateFailures)
-}
-
-/** For where Cucumber runs no further run hook after one has failed, ours included. */
-export function disposeOnFailure(code: Method, context: unknown, args: unknown[]): unknown {
-  const { own, callback } = splitCallback(args, code.length)
-  const fail = (error: unknown): Promise<never> => abandonWorker().then(() => Promise.reject(error))
-  const done = (error?: unknown): void => {
-    if (error) void fail(error).catch(callback)
-    else callback?.()
-  }
+async function disposingOnFailure(work: () => Promise<void>): Promise<void> {
   try {
-    const result = code.apply(context, callback ? [...own, done] : args)
-    return !callback && isAwaitable(result, undefined) ? Promise.resolve(result).catch(fail) : result
+    await work()
   } catch (error) {
-    return callback ? done(error) : fail(error)
+    hideOwnFrames(error)
+    if (!CUCUMBER.runsEveryRunHook) await abandonWorker()
+    throw error
   }
-}
-
-/** A run without the audit does not pay for loading it. */
-function loadAudit(): typeof import('../../audit/audit') {
-  return require('../../audit/audit') as typeof import('../../audit/audit')
 }

@@ -1,60 +1,50 @@
-// The library's Before and After hooks. Both stay synchronous unless something has to be awaited.
+// The library's Before and After hooks.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
-import type { Method } from '../../container/declare/member'
-import { combine, DisposalError, type DisposalFailure, type ScenarioScopeError } from '../../container/errors'
-import type { Plan } from '../../container/plan/plan'
-import { borrowStack } from '../../platform/call-site'
-import { warn } from '../../platform/warn'
-import type { Attempt } from '../../scenario/attempt'
-import { STORY_CONTEXT } from '../../scenario/built-ins'
-import { configured } from '../../scenario/settings'
-import type { StoryContext } from '../../scenario/story-context'
-import { renderStory } from '../../scenario/story-report'
+import { nextTurn } from '../../platform/timers'
+import { changedPaths } from '../../properties/changed-paths'
 import { followWorld } from '../internals/async-context'
-import { isTimeout } from '../internals/calls'
+import { endAttempt, endLeftover } from './attempt-ending'
 import { detailsOf } from './scenario-details'
+import { attachStory } from './story-attachment'
+import { chargeStray, takingStrays, unlessStray, watchForStrays } from './strays'
 import { local, type Worker } from './worker'
 
 type Pending = Promise<void> | undefined
 
+/** Stays synchronous unless something has to be awaited. */
 export function openScenario(this: object, hook: ITestCaseHookParameter): Pending {
   const worker = local.worker as Worker
-  const leaveFeature = (): Pending => worker.host.leaveFeatureFor(hook.pickle.uri)
-  const cleared = closeLeftover(worker)?.then(leaveFeature) ?? leaveFeature()
-  return cleared ? cleared.then(() => open(worker, this, hook)) : open(worker, this, hook)
+  watchForStrays()
+  if (worker.phase === 'opening') {
+    worker.phase = 'open'
+    worker.host.properties.markOutdated(changedPaths(worker.firstParameters, worker.host.parameters))
+  }
+  const clearing = clearTheWay(worker, hook)
+  if (!clearing) return open(worker, this, hook)
+  return clearing.then(() => open(worker, this, hook))
 }
 
-export function closeScenario(this: object, { result }: ITestCaseHookParameter): Pending {
+export async function closeScenario(this: object, { result }: ITestCaseHookParameter): Promise<void> {
   const worker = local.worker as Worker
   const attempt = worker.host.running
-  if (!attempt) return undefined
+  if (!attempt) return
   attempt.result = result
-  attempt.hasTimedOut = isTimeout(result)
-  const hasFailed = result?.status === 'FAILED'
   // Before disposal, which may empty or close what the story holds.
-  if (hasFailed) attachStory(attempt)
-  const ending = worker.host.end(attempt)
-  if (!ending && !worker.audit) return undefined
-  return verdict(worker, attempt, ending).then((error) => {
-    if (!error) return
-    if (!hasFailed) attachStory(attempt)
-    throw error
-  })
+  if (result?.status === 'FAILED') attachStory(attempt)
+  const error = await endAttempt(worker, attempt)
+  if (!error) return
+  attachStory(attempt)
+  throw error
 }
 
-export function noteResult(code: Method, world: unknown, args: unknown[]): unknown {
-  const attempt = local.worker?.host.running
-  if (attempt) attempt.result = (args[0] as ITestCaseHookParameter | undefined)?.result
-  return code.apply(world, args)
-}
-
-/** Cucumber skips the After hooks of a scenario without steps once one of its hooks has failed. */
-export function closeLeftover(worker: Worker): Pending {
-  const { host } = worker
-  const attempt = host.running
-  if (!attempt) return undefined
-  attempt.isReportable = false
-  return verdict(worker, attempt, host.end(attempt)).then((error) => error && host.reportLate(error))
+/** Waits until all that came before is disposed. What goes wrong meanwhile is not the coming scenario's fault. */
+function clearTheWay(worker: Worker, { pickle }: ITestCaseHookParameter): Pending {
+  const leaveFeature = (): Pending => {
+    const leaving = worker.host.leaveFeatureFor(pickle.uri)
+    return leaving && takingStrays(worker, leaving.then(nextTurn), (error) => chargeStray(worker, error))
+  }
+  const ending = endLeftover(worker)
+  return ending ? ending.then(leaveFeature) : leaveFeature()
 }
 
 function open(worker: Worker, world: object, hook: ITestCaseHookParameter): Pending {
@@ -66,31 +56,6 @@ function open(worker: Worker, world: object, hook: ITestCaseHookParameter): Pend
   const attempt = host.open(detailsOf(hook, world, worker.previous.attempt, worker))
   followWorld(world, attempt)
   audit?.begin(attempt)
-  return host.start(attempt)
-}
-
-async function verdict(
-  worker: Worker,
-  attempt: Attempt,
-  ending: Promise<DisposalFailure[]> | undefined,
-): Promise<ScenarioScopeError | undefined> {
-  const errors: ScenarioScopeError[] = []
-  const failures = (await ending) ?? []
-  if (failures.length > 0) errors.push(borrowStack(new DisposalError(attempt.label, failures), failures[0]?.error))
-  const leak = await worker.audit?.finish(attempt)
-  if (leak && worker.audit?.mode === 'warn') {
-    warn(leak.message)
-    attempt.write('log', [leak.message])
-  } else if (leak && worker.previous) {
-    errors.push((worker.previous.leak = leak))
-  }
-  return combine(errors)
-}
-
-function attachStory(attempt: Attempt): void {
-  const { store } = attempt
-  const plan = store.effective(store.runtime.graph.planOf(STORY_CONTEXT) as Plan)
-  const story = store.slots.get(plan)?.value as StoryContext | undefined
-  if (configured.settings.attachStoryContext === false || !story?.keys().length) return
-  attempt.write('attach', [renderStory(story), { mediaType: 'application/json', fileName: 'StoryContext' }])
+  const starting = host.start(attempt)
+  return starting && unlessStray(worker, starting)
 }

@@ -1,0 +1,45 @@
+// Ends an attempt, and gathers all that went wrong on the way. Nothing cuts that short.
+import { combine, DisposalError, type ScenarioScopeError } from '../../container/errors'
+import { borrowStack } from '../../platform/call-site'
+import { nextTurn } from '../../platform/timers'
+import { warn } from '../../platform/warn'
+import type { Attempt } from '../../scenario/attempt'
+import { strayError, takingStrays } from './strays'
+import type { Worker } from './worker'
+
+/** The first caller gets the verdict. A later one only waits for the same ending. */
+export function endAttempt(worker: Worker, attempt: Attempt): Promise<ScenarioScopeError | undefined> {
+  if (worker.ending) return worker.ending.done.then(() => undefined)
+  const done = takingStrays(worker, verdict(worker, attempt), (error) => worker.strays.push(error)).finally(() => {
+    worker.ending = undefined
+  })
+  worker.ending = { attempt, done }
+  return done
+}
+
+/** Cucumber skips the After hooks of a scenario without steps once one of its hooks has failed. */
+export function endLeftover(worker: Worker): Promise<unknown> | undefined {
+  const { host, ending } = worker
+  const attempt = host.running
+  if (ending || !attempt) return ending?.done
+  attempt.isReportable = false
+  return endAttempt(worker, attempt).then((error) => error && host.reportLate(error))
+}
+
+async function verdict(worker: Worker, attempt: Attempt): Promise<ScenarioScopeError | undefined> {
+  const errors: ScenarioScopeError[] = []
+  const failures = (await worker.host.end(attempt)) ?? []
+  if (failures.length > 0) errors.push(borrowStack(new DisposalError(attempt.label, failures), failures[0]?.error))
+  // Synchronous steps never reach the event loop, so what they left unhandled would surface many scenarios later.
+  await nextTurn()
+  const leak = worker.audit && (await worker.audit.finish(attempt))
+  if (leak && worker.audit?.mode === 'warn') {
+    warn(leak.message)
+    attempt.write('log', [leak.message])
+  } else if (leak && worker.previous) {
+    worker.previous.leak = leak
+    errors.push(leak)
+  }
+  for (const stray of worker.strays.splice(0)) errors.push(strayError(`Code in ${attempt.label}`, stray))
+  return combine(errors)
+}

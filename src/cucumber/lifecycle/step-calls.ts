@@ -1,0 +1,106 @@
+// Watches each call of a step or a scenario hook, plain functions included, to learn how it ends.
+import type { ITestCaseHookParameter } from '@cucumber/cucumber'
+import { AsyncBeanError, DefinitionError } from '../../container/errors'
+import { suggestShape } from '../../container/resolve/proxy-warnings'
+import { stillStarting } from '../../container/resolve/warm-up'
+import { isAwaitable } from '../../platform/awaitable'
+import { hideOwnFrames } from '../../platform/call-site'
+import { startTimer, stopTimer, timerLimit } from '../../platform/timers'
+import type { Attempt } from '../../scenario/attempt'
+import { timeoutMessage, type Callback } from '../internals/calls'
+import type { Call } from '../internals/supervise'
+import { attachStory } from './story-attachment'
+import { local } from './worker'
+
+/** Cucumber runs one call at a time, so any earlier one is over for it. */
+let latest: object | undefined
+
+export function callInScenario(call: Call): unknown {
+  const { code, world, args } = call
+  const attempt = local.worker?.host.running
+  if (!attempt) return code.apply(world, args)
+  if (call.isAfterHook) attempt.result = (args[0] as ITestCaseHookParameter | undefined)?.result
+  latest = call
+  try {
+    if (call.takesCallback) return callWithCallback(call, attempt)
+    const result = code.apply(world, args)
+    if (!isAwaitable(result, undefined)) return result
+    return new Promise((resolve, reject) => {
+      const finished = watch(call, attempt, reject)
+      Promise.resolve(result).then(
+        (value) => {
+          finished()
+          resolve(value)
+        },
+        (error: unknown) => {
+          finished(error)
+          reject(error)
+        },
+      )
+    })
+  } catch (error) {
+    noteFailure(call, attempt, error)
+    throw error
+  }
+}
+
+/** What we can add to Cucumber's own message, if anything. */
+export function explainTimeout(call: Pick<Call, 'timeout' | 'takesCallback' | 'method'>): Error | undefined {
+  const timedOut = timeoutMessage(call.timeout, call.takesCallback)
+  const starting = local.worker && stillStarting(local.worker.host.root)
+  if (starting) {
+    return new AsyncBeanError(
+      `${timedOut}. These beans were still starting: ${starting}.`,
+      'inject them into a step class or mark them eager, so that they start on their own time, or raise the timeout.',
+    )
+  }
+  if (!call.takesCallback || !call.method) return undefined
+  return new DefinitionError(`${timedOut}. ${call.method.describeCallback()}.`, 'call it, or remove that parameter.')
+}
+
+function callWithCallback(call: Call, attempt: Attempt): unknown {
+  const callback = call.args.at(-1) as Callback
+  const finished = watch(call, attempt, callback)
+  const done: Callback = (error, result) => {
+    finished(error)
+    callback(error, result)
+  }
+  try {
+    return call.code.apply(call.world, [...call.args.slice(0, -1), done])
+  } catch (error) {
+    finished()
+    throw error
+  }
+}
+
+/** Our timer is started before Cucumber's, so it fires first, while the call can still be failed in our own words. */
+function watch(call: Call, attempt: Attempt, fail: (error: Error) => void): (error?: unknown) => void {
+  const timeOut = (): void => {
+    if (!isCurrent(call, attempt)) return
+    attempt.hasTimedOut = true
+    const error = explainTimeout(call)
+    noteFailure(call, attempt, error)
+    if (error) fail(error)
+  }
+  const timer = call.timeout < 0 ? undefined : startTimer(timeOut, timerLimit(call.timeout)).unref()
+  let isFinished = false
+  attempt.unfinishedCalls++
+  return (error) => {
+    if (isFinished) return
+    isFinished = true
+    attempt.unfinishedCalls--
+    stopTimer(timer)
+    if (error) noteFailure(call, attempt, error)
+  }
+}
+
+function noteFailure(call: Call, attempt: Attempt, error: unknown): void {
+  hideOwnFrames(error)
+  suggestShape(error, attempt.store.runtime.graph)
+  if (isCurrent(call, attempt)) attachStory(attempt)
+  if (latest === call) latest = undefined
+}
+
+function isCurrent(call: Call, attempt: Attempt): boolean {
+  return latest === call && !attempt.isEnding
+}
