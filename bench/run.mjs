@@ -1,5 +1,6 @@
 // The benchmarks. Usage: npm run bench [-- SECTION...]; ROUNDS sets how often each whole process is timed.
 import { cpus, totalmem } from 'node:os'
+import { locks } from './locks.mjs'
 import { micro } from './micro.mjs'
 import { install } from './projects.mjs'
 import { audit, loaders, moreScenarios, precompiled } from './whole-process.mjs'
@@ -13,6 +14,7 @@ const SECTIONS = {
   scenarios: moreScenarios,
   async: micro('async'),
   audit,
+  locks,
 }
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)

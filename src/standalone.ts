@@ -31,13 +31,15 @@ export type { Declaration } from './container/declare/registry'
 export { registerScope } from './container/declare/register-scope'
 export type { Scope } from './container/declare/scope'
 
+export { LockError, RunBeanError } from './parallel/errors'
+
 export { defineBeans, type DefineBean } from './properties/define-beans'
 export { PropertyError } from './properties/errors'
 export { Properties } from './properties/properties'
 export type { StandardSchema } from './properties/schema'
 export { value } from './properties/value'
 
-export { createContainer, type ContainerOptions } from './scenario/create-container'
+export { createContainer, type ContainerOptions } from './create-container'
 export { StoryKeyError } from './scenario/errors'
 export { override } from './scenario/override'
 export { Scenario } from './scenario/scenario'

@@ -1,11 +1,16 @@
+const { DATABASE_URL: databaseUrl = '' } = process.env
+const binaries = databaseUrl ? '' : require('./binaries.cjs')
+
 const common = {
   requireModule: ['ts-node/register', 'cucumber-scenario-scope/register'],
   require: ['steps/**/*.ts'],
+  worldParameters: { databaseUrl, binaries },
 }
+// Workers share a database only at DATABASE_URL, and we change the settings of no server but our own.
+const skipped = ['@failures', !databaseUrl && '@shared-database', !binaries && '@own-server'].filter(Boolean)
 
 module.exports = {
-  // With PGlite, each worker has a database to itself, so there is nobody to meet.
-  default: { ...common, tags: process.env.DATABASE_URL ? 'not @failures' : 'not @failures and not @server' },
+  default: { ...common, tags: `not (${skipped.join(' or ')})` },
   // Fails on purpose: npx cucumber-js --profile failures
   failures: { ...common, tags: '@failures' },
 }

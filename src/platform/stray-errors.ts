@@ -19,12 +19,22 @@ export type Claimant = (stray: Stray) => boolean
 
 const [EVENT, MONITOR] = ['uncaughtException', 'uncaughtExceptionMonitor']
 const emitter: EventEmitter = process
-const claimants = new Set<Claimant>()
+let claimants = new Set<Claimant>()
 
 /** Claimants are asked in order of arrival. Calling it again also recovers from `process.removeAllListeners()`. */
 export function claimStrayErrors(claimant: Claimant): void {
   claimants.add(claimant)
   if (emitter.listenerCount(MONITOR, monitor) === 0) emitter.on(MONITOR, monitor)
+}
+
+/** From now on, nobody else is asked. */
+export function claimEveryStrayError(take: (error: unknown) => void): void {
+  const claimant: Claimant = ({ error }) => {
+    take(error)
+    return true
+  }
+  claimants = new Set()
+  claimStrayErrors(claimant)
 }
 
 function monitor(error: unknown, origin: string): void {

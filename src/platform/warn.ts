@@ -61,8 +61,8 @@ function tryWriting(): boolean {
 let isNews = (_message: string): boolean => true
 
 /** For a message that each worker of a run would repeat. */
-export function warnOnce(message: string): void {
-  if (isNews(message)) warn(message)
+export function warnOnce(message: string, topic: string = message): void {
+  if (isNews(topic)) warn(message)
 }
 
 export function shareWarnings(isFirstToSay: (message: string) => boolean): void {

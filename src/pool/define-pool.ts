@@ -2,6 +2,7 @@
 import {
   BEAN_RULES,
   definitionOf,
+  LOCK_RULES,
   type BeanOptions,
   type Construction,
   type Recipe,
@@ -36,6 +37,8 @@ export interface PoolOptions<T, D extends readonly Injectable[] = readonly []> {
   scope?: 'scenario' | 'prototype'
   /** As for any bean. */
   shape?: BeanOptions['shape']
+  lock?: BeanOptions['lock']
+  readLock?: BeanOptions['readLock']
   /** The arguments of `create`. */
   inject?: D
   create(...args: InjectedArguments<D>): NoInfer<T> | Promise<NoInfer<T>>
@@ -51,7 +54,7 @@ export interface PoolOptions<T, D extends readonly Injectable[] = readonly []> {
 }
 
 const RULES = {
-  ...{ shape: BEAN_RULES.shape as Rule },
+  ...{ shape: BEAN_RULES.shape as Rule, ...LOCK_RULES },
   ...{ provide: ANYTHING, name: TEXT, profile: TEXTS, scope: oneOf('scenario', 'prototype'), inject: LIST },
   ...{ create: FUNCTION, reset: FUNCTION, validate: FUNCTION, destroy: FUNCTION, max: COUNT, acquireTimeout: DURATION },
 }
@@ -68,6 +71,7 @@ export function definePool<T, const D extends readonly Injectable[] = readonly [
     throw new DefinitionError(`The pool of ${label} has no create (${site}).`, 'give a function that makes one.')
   const { reset, validate, destroy } = options as Pick<PoolSettings, 'reset' | 'validate' | 'destroy'>
 
+  const { shape, lock, readLock } = options
   const POOL = token<ResourcePool>(`the pool of ${label}`)
   const makePool = (args: unknown[], { disposeTimeout }: Construction): ResourcePool =>
     new ResourcePool({
@@ -80,7 +84,7 @@ export function definePool<T, const D extends readonly Injectable[] = readonly [
   const leaseRecipe: Recipe = { kind: 'factory', inject: [POOL], declared: asyncFactory, create: lease, borrows: true }
   const definitions = [
     { ...definitionOf(POOL, poolRecipe, { profile, mutable: true, dispose: 'drain' }, site), internal: true },
-    definitionOf(provide, leaseRecipe, { scope, name, profile, shape: options.shape }, site),
+    definitionOf(provide, leaseRecipe, { scope, name, profile, shape, lock, readLock }, site),
   ]
   return declareBeans(definitions)
 }

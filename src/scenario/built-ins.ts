@@ -1,5 +1,11 @@
 // The scopes and beans that every container has.
-import { BUILT_IN_SITE, builtInDefinition, type Construction, type Definition } from '../container/declare/definition'
+import {
+  BUILT_IN_SITE,
+  builtInDefinition,
+  definitionOf,
+  type Construction,
+  type Definition,
+} from '../container/declare/definition'
 import type { Key } from '../container/declare/keys'
 import type { Entry } from '../container/declare/registry'
 import type { Scope } from '../container/declare/scope'
@@ -19,12 +25,13 @@ harmlessMembers.set(SCENARIO, { singleton: SAME_IN_A_WORKER, feature: [...SAME_I
 
 export function builtIns(scenarioScope: ScenarioScope, featureScope: Scope, properties: Properties): Entry[] {
   const singletons = [
-    builtInDefinition(ScenarioScope, () => scenarioScope),
+    definitionOf(ScenarioScope, { kind: 'value', read: () => scenarioScope, belongsToWorker: true }, {}, BUILT_IN_SITE),
     builtInDefinition(Properties, () => properties),
   ]
   return [
     { kind: 'scope', name: 'feature', source: { scope: featureScope }, site: BUILT_IN_SITE },
     { kind: 'scope', name: 'scenario', source: { scope: scenarioScope, within: 'feature' }, site: BUILT_IN_SITE },
+    { kind: 'scope', name: 'run', source: { scope: { current: () => undefined }, isRun: true }, site: BUILT_IN_SITE },
     { kind: 'beans', definitions: () => [STORY_CONTEXT, SCENARIO, ...singletons] },
   ]
 }

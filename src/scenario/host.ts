@@ -3,6 +3,7 @@ import { registry, unclaimedMembers, type Entry } from '../container/declare/reg
 import { DisposalError, type DisposalFailure, type ScenarioScopeError } from '../container/errors'
 import type { Plan } from '../container/plan/plan'
 import { Runtime } from '../container/resolve/runtime'
+import type { Slot } from '../container/resolve/slot'
 import type { Store } from '../container/resolve/store'
 import { startEager } from '../container/resolve/warm-up'
 import { timerLimit } from '../platform/timers'
@@ -22,6 +23,7 @@ interface HostOptions extends ContainerSettings {
   readonly entries?: readonly Entry[] | undefined
   readonly parameters?: Readonly<Record<string, unknown>> | undefined
   readonly problems?: readonly ScenarioScopeError[]
+  readonly makeStandIn: (slot: Slot) => Promise<unknown>
 }
 
 const DIRTIES_CONTEXT = '@dirtiesContext'
@@ -59,6 +61,7 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
       disposeTimeout: timerLimit(settings.disposeTimeout ?? 10_000),
       problems: problems.concat(properties.findCycle() ?? []),
       reportLate: (error) => this.reportLate(error),
+      makeStandIn: options.makeStandIn,
     })
     this.root = root
     this.properties = properties

@@ -23,6 +23,8 @@ export interface Settings extends ContainerSettings {
   auditIgnore?: string | readonly string[]
   /** Whether a failed scenario's `StoryContext` is attached to the report. The default is `true`. */
   attachStoryContext?: boolean
+  /** Whether SIGINT and SIGTERM dispose all beans before they end the run. The default is `true`. */
+  handleSignals?: boolean
 }
 
 /** @internal */
@@ -40,7 +42,13 @@ const AUDIT_MODE = oneOf('off', 'warn', 'fail')
 
 /** Changes run settings. Call it from a support file; a later call replaces the settings it names. */
 export function configure(settings: Settings): void {
-  const rules = { ...CONTAINER_RULES, audit: AUDIT_MODE, auditIgnore: TEXTS, attachStoryContext: FLAG }
+  const rules = {
+    ...CONTAINER_RULES,
+    audit: AUDIT_MODE,
+    auditIgnore: TEXTS,
+    attachStoryContext: FLAG,
+    handleSignals: FLAG,
+  }
   checkOptions('configure', new CallSite(configure), settings, rules)
   Object.assign(configured.settings, settings)
 }

@@ -1,10 +1,11 @@
 // Runs each example as its user would, with the audit in fail mode. Needs Chromium, and DATABASE_URL for one test.
 import { randomUUID } from 'node:crypto'
-import { readdirSync, readFileSync } from 'node:fs'
+import { chmodSync, readdirSync, readFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect } from 'chai'
-import { ROOT } from '../support/helpers'
+import { folderWith, ROOT } from '../support/helpers'
 import { CLEAN_PATH, succeed } from '../support/installed'
 import { attemptsIn, execute, occurrences } from '../support/project'
 
@@ -12,10 +13,12 @@ const MARK = randomUUID()
 const ENV = { SCENARIO_SCOPE_AUDIT: 'fail', EXAMPLE_MARK: MARK, DATABASE_URL: '', PATH: CLEAN_PATH }
 
 /** Every process that a run starts inherits its mark. */
-function markedProcesses() {
+const markedProcesses = () => processesWith('environ', MARK)
+
+function processesWith(file, text) {
   return readdirSync('/proc').filter((pid) => {
     try {
-      return /^\d+$/.test(pid) && readFileSync(`/proc/${pid}/environ`, 'latin1').includes(MARK)
+      return /^\d+$/.test(pid) && readFileSync(`/proc/${pid}/${file}`, 'latin1').includes(text)
     } catch {
       return false
     }
@@ -38,7 +41,7 @@ describe('the examples', () => {
     expect(markedProcesses()).to.eql([])
   })
 
-  for (const [example, scenarios] of Object.entries({ api: 6, browser: 5, database: 4 })) {
+  for (const [example, scenarios] of Object.entries({ api: 6, browser: 5, database: 7 })) {
     it(`${example} passes by its one command`, async () => {
       const { output } = await succeed('npm', ['run', `example:${example}`], ROOT, ENV)
       expect(output)
@@ -83,7 +86,32 @@ describe('the examples', () => {
     expect([occurrences(output, '✔ Given there are no members'), occurrences(output, 'disposer')]).to.eql([5, 0])
   }
 
-  it('database rolls back on every outcome in PGlite', () => rollsBack({}))
+  it('database rolls back on every outcome in PGlite', () => rollsBack({ POSTGRES_BIN: '' }))
+
+  it('database rolls back on every outcome on its own server', () => rollsBack({}))
+
+  for (const signal of [undefined, 'SIGINT']) {
+    it(`database starts one server for four workers, and leaves none behind after ${signal ?? 'the run'}`, async () => {
+      const TMPDIR = folderWith({}, tmpdir())
+      chmodSync(TMPDIR, 0o777)
+      const servers = new Set<string>()
+      let hasSent = false
+      const watch = (child) => {
+        const timer = setInterval(() => {
+          for (const name of readdirSync(TMPDIR)) if (name.startsWith('example-postgres')) servers.add(name)
+          if (!signal || hasSent || processesWith('cmdline', 'postgres worker_').length === 0) return
+          hasSent = true
+          process.kill(-child.pid, signal)
+        }, 5)
+        child.on('exit', () => clearInterval(timer))
+      }
+      const args = ['node_modules/.bin/cucumber-js', '--parallel', '4']
+      const folder = join(ROOT, 'examples/database')
+      const run = await execute(process.execPath, args, folder, { ...ENV, TMPDIR }, watch, { detached: true })
+      expect([run.code, run.signal], run.output).to.eql(signal ? [null, signal] : [0, null])
+      expect([servers.size, readdirSync(TMPDIR), processesWith('cmdline', TMPDIR)]).to.eql([1, [], []])
+    })
+  }
 
   it('database keeps two workers apart, and rolls back on every outcome, on a real server', async function () {
     const { DATABASE_URL, CI } = process.env

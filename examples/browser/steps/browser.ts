@@ -5,7 +5,7 @@ import { defineBean, Scenario, token, value } from 'cucumber-scenario-scope'
 import { definePool } from 'cucumber-scenario-scope/pool'
 import { chromium, type Browser, type Page } from 'playwright-core'
 
-// A browser starts during the first step that needs it.
+// Above Playwright's own limit of 30 s, so that its messages are the ones shown.
 setDefaultTimeout(60_000)
 
 export const BROWSER = token<Browser>('Browser')

@@ -1,6 +1,6 @@
 Feature: Every scenario has the database to itself
 
-  @server
+  @shared-database
   Scenario Outline: The <which> of two workers adds the same rows, at the same time
     When I add the members "Ada" and "Grace"
     And the other worker has added them too

@@ -1,12 +1,8 @@
-import { setDefaultTimeout } from '@cucumber/cucumber'
 import { PGlite } from '@electric-sql/pglite'
-import { configure, token, value } from 'cucumber-scenario-scope'
+import { defineBean, token } from 'cucumber-scenario-scope'
 import { definePool } from 'cucumber-scenario-scope/pool'
 import { Client } from 'pg'
-
-configure({ properties: 'database.yaml' })
-// PGlite starts during the first step that needs it.
-setDefaultTimeout(60_000)
+import { MIGRATION, Postgres } from './postgres'
 
 export interface Connection {
   query(sql: string, parameters?: unknown[]): Promise<{ rows: unknown[] }>
@@ -14,14 +10,18 @@ export interface Connection {
 }
 
 export const CONNECTION = token<Connection>('Connection')
+const WORKER_DATABASE = token<string>("the worker's database")
+
+defineBean({ provide: WORKER_DATABASE, inject: [Postgres], useFactory: (postgres) => postgres.createDatabase() })
 
 // From a pool, so that a connection on which a timed-out step may still be querying is closed and not lent again.
 definePool({
   provide: CONNECTION,
-  inject: [value<string>('databaseUrl')],
-  create: async (url) => migrate(url ? await connectTo(url) : await PGlite.create()),
+  inject: [WORKER_DATABASE],
+  create: (url) => (url ? connectTo(url) : startPGlite()),
   destroy: (connection) => connection.close(),
   acquireTimeout: 50_000,
+  readLock: 'server-settings',
 })
 
 async function connectTo(connectionString: string): Promise<Connection> {
@@ -30,11 +30,8 @@ async function connectTo(connectionString: string): Promise<Connection> {
   return { query: (sql, parameters) => client.query(sql, parameters), close: () => client.end() }
 }
 
-async function migrate(connection: Connection): Promise<Connection> {
-  // The lock keeps two workers from creating the table at once.
-  await connection.query(`DO $$ BEGIN
-    PERFORM pg_advisory_xact_lock(0);
-    CREATE TABLE IF NOT EXISTS example_members (name text NOT NULL);
-  END $$`)
-  return connection
+async function startPGlite(): Promise<Connection> {
+  const database = await PGlite.create()
+  await database.query(MIGRATION)
+  return database
 }

@@ -23,6 +23,11 @@ export class MemberSteps {
     assert.equal((await this.members.names()).join(', '), names)
   }
 
+  @Then('adding the member {string} is refused')
+  refused(name: string): Promise<void> {
+    return assert.rejects(this.members.add(name), /read-only transaction/)
+  }
+
   @When(/^the scenario is (skipped|pending)$/)
   ends(status: string): string {
     return status

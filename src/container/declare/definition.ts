@@ -7,8 +7,8 @@ import type { Subject } from './subject'
 
 /** The options that every way of declaring a bean shares. */
 export interface BeanOptions {
-  /** `singleton`, `feature`, `scenario`, `prototype`, or a name given to `registerScope`. */
-  scope?: 'singleton' | 'feature' | 'scenario' | 'prototype' | (string & {})
+  /** `run`, `singleton`, `feature`, `scenario`, `prototype`, or a name given to `registerScope`. */
+  scope?: 'run' | 'singleton' | 'feature' | 'scenario' | 'prototype' | (string & {})
   /** Further classes or tokens that the bean answers to. */
   as?: Key | readonly Key[]
   /** Selects the bean through `named()`. */
@@ -23,6 +23,10 @@ export interface BeanOptions {
   proxy?: 'auto' | 'always' | 'never'
   /** Makes its proxies callable, or arrays. A class that extends `Function` or `Array` implies it. */
   shape?: 'function' | 'array'
+  /** Scenarios that can reach the bean overlap no other holder of these locks. */
+  lock?: string | readonly string[]
+  /** Scenarios that can reach the bean overlap only other readers of these locks. */
+  readLock?: string | readonly string[]
   /** Tells the audit that the whole bean, or the listed fields, are meant to change. */
   mutable?: boolean | readonly string[]
 }
@@ -52,6 +56,10 @@ export interface Construction {
   readonly disposeTimeout: number
   /** Set by a recipe that disposes its bean in its own way. */
   disposers: (() => unknown)[] | undefined
+  /** Set by a recipe whose bean can be of some use before it is ready. */
+  early: object | undefined
+  /** For the recipe of a run bean's stand-in. */
+  makeStandIn(): Promise<unknown>
   /** The beans being built that led here, outermost first. */
   path(): string[]
   /** Runs `work` in the async context of no scenario. */
@@ -83,7 +91,12 @@ export type Recipe =
       create(args: unknown[], construction: Construction): unknown
     }
   /** An existing object, served as it is: not started and not post-processed. */
-  | { readonly kind: 'value'; readonly isPrimitive?: boolean; read(construction: Construction): unknown }
+  | {
+      readonly kind: 'value'
+      readonly isPrimitive?: boolean
+      readonly belongsToWorker?: boolean
+      read(construction: Construction): unknown
+    }
 
 /** @internal */
 export interface Definition extends Omit<BeanOptions, 'as'> {
@@ -102,6 +115,14 @@ export interface Definition extends Omit<BeanOptions, 'as'> {
   readonly fallback: boolean
 }
 
+// A name has to fit into a tag.
+const LOCK_NAMES = rule('a name without spaces or @, or a list of such names', (value) =>
+  [value].flat().every((name) => typeof name === 'string' && /^[^\s@]+$/.test(name)),
+)
+
+/** @internal */
+export const LOCK_RULES: Rules = { lock: LOCK_NAMES, readLock: LOCK_NAMES }
+
 /** @internal */
 export const BEAN_RULES: Rules = {
   scope: TEXT,
@@ -113,6 +134,7 @@ export const BEAN_RULES: Rules = {
   eager: FLAG,
   proxy: oneOf('auto', 'always', 'never'),
   shape: oneOf('function', 'array'),
+  ...LOCK_RULES,
   mutable: rule('true, false or a list of field names', (value) => FLAG.accepts(value) || LIST.accepts(value)),
 }
 
@@ -151,6 +173,8 @@ export function definitionOf(
     eager: options.eager,
     proxy: options.proxy,
     shape: options.shape ?? impliedShape(recipe.kind === 'class' ? recipe.type : provide),
+    lock: options.lock,
+    readLock: options.readLock,
     mutable: options.mutable,
     dispose: options.dispose,
     parent: undefined,

@@ -10,4 +10,5 @@ export interface Scope {
 
 /** @internal */
 export type ScopeSource =
-  { readonly aliasOf: string } | { readonly scope: Scope | Key<Scope>; readonly within?: string | undefined }
+  | { readonly aliasOf: string }
+  | { readonly scope: Scope | Key<Scope>; readonly within?: string | undefined; readonly isRun?: boolean }

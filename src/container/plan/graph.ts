@@ -8,6 +8,7 @@ import { DefinitionError, ScenarioScopeError } from '../errors'
 import { asyncStartOf } from './bean-methods'
 import { choose, describeHolder, type Caller, type Holder } from './lookup'
 import { linksOf, Plan, type Edge, type Link } from './plan'
+import { planStandIn } from './run-scope'
 import type { ScopeBinding } from './scope-binding'
 import { argumentsOf, injectedFields } from './signature'
 
@@ -17,6 +18,8 @@ export class Graph {
   readonly plans: Plan[] = []
   readonly processors: PostProcessor[] = []
   readonly overrides: { readonly plan: Plan; readonly condition: Condition | undefined }[] = []
+  hasRunBeans = false
+  hasLocks = false
   /** Messages are built last, when the path to each bean is known. */
   readonly #problems: (() => ScenarioScopeError)[] = []
   readonly #byKey = new Map<unknown, Plan[]>()
@@ -123,7 +126,11 @@ export class Graph {
     const plan = new Plan(definition, this.scopes.get(scope))
     this.plans.push(plan)
     this.#byDefinition.set(definition, plan)
-    if (definition.eager) plan.scope?.eager.push(plan)
+    if (plan.scope?.isRun) this.plans.push(planStandIn(plan, this.scopes.get('singleton')))
+    const served = plan.standIn ?? plan
+    if (definition.eager) served.scope?.eager.push(served)
+    this.hasRunBeans ||= served !== plan
+    this.hasLocks ||= definition.lock !== undefined || definition.readLock !== undefined
     for (const key of new Set([provide, ...definition.aliases])) {
       if (isKey(key)) this.#byKey.set(key, [...(this.#byKey.get(key) ?? []), plan])
       else this.#problems.push(() => notAKey(`${plan} is registered under`, key, 'give `provide` or `as`'))
@@ -175,7 +182,10 @@ export class Graph {
     if (key === Container && mode === 'one') return { kind: 'container' }
     const candidates = this.#byKey.get(key) ?? []
     const link = (kind: Link['kind'], target: Plan): Link => {
-      return { kind, target, real: holder instanceof Plan && holder.replaces === target }
+      // Overrides belong to one scenario, and a run bean serves them all.
+      if (holder instanceof Plan && holder.scope?.isRun) return { kind, target, real: true }
+      const served = target.standIn ?? target
+      return { kind, target: served, real: holder instanceof Plan && holder.replaces === served }
     }
     if (mode === 'all') {
       return { kind: 'all', items: candidates.filter((plan) => plan !== holder).map((plan) => link('bean', plan)) }

@@ -44,6 +44,10 @@ export class Plan {
   overridden = false
   /** Whether some holder gets a proxy of it. */
   isProxied = false
+  /** Of a run bean: the singleton that its holders in other scopes receive. */
+  standIn: Plan | undefined = undefined
+  /** The way back. */
+  standsInFor: Plan | undefined = undefined
   /** Where its instances stand in their `SlotTable`. */
   position = -1
   /** Shared by the replacements that running scopes make for this bean. */

@@ -17,6 +17,8 @@ export class ScopeBinding {
   constructor(
     readonly name: string,
     readonly within: ScopeBinding | undefined,
+    /** Its beans exist once for all workers. Everybody else links to their stand-ins, so it encloses nothing. */
+    readonly isRun: boolean = false,
   ) {
     this.depth = within ? within.depth + 1 : 0
   }
@@ -50,7 +52,7 @@ export function bindScopes(
     const binding =
       'aliasOf' in source
         ? bind(source.aliasOf, [...path, name])
-        : new ScopeBinding(name, bind(source.within ?? 'singleton', [...path, name]) ?? singleton)
+        : new ScopeBinding(name, bind(source.within ?? 'singleton', [...path, name]) ?? singleton, source.isRun)
     bindings.set(name, binding)
     return binding
   }

@@ -41,6 +41,7 @@ export function overrideNow(store: Store, definition: Definition): void {
       `override it earlier, in a Before hook whose class does not inject ${label}, or use override() with tags.`,
     )
   }
+  for (const { target } of replacement.links) store.runtime.guard?.(target)
   joinGroup(original.group, [replacement])
   // A position of its own would make the tables grow with every scenario that overrides.
   original.replacementPosition ??= graph.swapScope.numbered++

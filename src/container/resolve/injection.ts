@@ -1,7 +1,7 @@
 // Decides what a holder receives for each dependency: the real object, a proxy or a provider.
 import type { Definition } from '../declare/definition'
 import type { Provider } from '../declare/dependencies'
-import { DefinitionError, MissingBeanError } from '../errors'
+import { DefinitionError, LifetimeError, MissingBeanError } from '../errors'
 import type { Edge, Link, Plan } from '../plan/plan'
 import { createProxy } from './proxy'
 import { noticeCapture } from './proxy-warnings'
@@ -73,6 +73,13 @@ export function callBeanMethod(definition: Definition, caller: Slot, args: reado
       'give both the same profile.',
     )
   }
+  if (Boolean(target.scope?.isRun) !== Boolean(plan.scope?.isRun)) {
+    throw new LifetimeError(
+      `${plan} calls the @Bean method of ${target}, and only one of the two is a run bean.`,
+      'inject it as a parameter, so that the start-up check can see it.',
+    )
+  }
+  if (!plan.scope?.isRun) store.runtime.guard?.(target)
   const link: Link = { kind: 'bean', target, real: false }
   for (let slot: Slot | undefined = caller; slot && !slot.ready; slot = slot.requester) {
     if (slot.plan === target) throw slot.cycleError(caller)

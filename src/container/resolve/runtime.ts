@@ -4,10 +4,12 @@ import type { Container } from '../declare/container'
 import { isKey } from '../declare/keys'
 import type { Entry } from '../declare/registry'
 import type { Scope } from '../declare/scope'
-import { DefinitionError, WiringError, type ScenarioScopeError } from '../errors'
+import { DefinitionError, WiringError, type DisposalFailure, type ScenarioScopeError } from '../errors'
 import { Graph } from '../plan/graph'
 import { checkGraph } from '../plan/graph-check'
+import type { Plan } from '../plan/plan'
 import { groupPlans, joinGroup } from '../plan/reach'
+import { checkRunBeans } from '../plan/run-scope'
 import { bindScopes, type ScopeBinding } from '../plan/scope-binding'
 import type { Capture } from './proxy-warnings'
 import type { Slot } from './slot'
@@ -27,6 +29,7 @@ export interface RuntimeOptions {
   /** What the layers above have found wrong, to be reported with the rest. */
   readonly problems: readonly ScenarioScopeError[]
   reportLate(error: ScenarioScopeError): void
+  readonly makeStandIn: (slot: Slot) => Promise<unknown>
 }
 
 export class Runtime {
@@ -36,6 +39,11 @@ export class Runtime {
   readonly disposeTimeout: number
   /** Takes a failure that has no caller left to throw to. */
   readonly reportLate: (error: ScenarioScopeError) => void
+  readonly makeStandIn: (slot: Slot) => Promise<unknown>
+  /** Disposes what outlives the singletons, where that is the root's job. */
+  afterClosing: (() => Promise<DisposalFailure[]>) | undefined = undefined
+  /** May refuse a bean to code that did not declare that it needs it. */
+  guard: ((target: Plan) => void) | undefined = undefined
   readonly starting = new Set<Slot>()
   /** Instances whose lifecycle some bean already runs. */
   readonly managed = new WeakSet<object>()
@@ -61,7 +69,7 @@ export class Runtime {
     )
     fill(graph, [...options.defaults, ...options.entries], options.environment)
     for (const entry of scopeEntries.values()) graph.attempt(() => connectScope(graph, entry))
-    problems.push(...graph.takeProblems(), ...checkGraph(graph))
+    problems.push(...graph.takeProblems(), ...checkGraph(graph), ...checkRunBeans(graph.plans))
     const distinct = new Map(problems.map((problem) => [problem.message, problem]))
     if (distinct.size > 0) throw new WiringError([...distinct.values()])
 
@@ -71,6 +79,7 @@ export class Runtime {
     this.startTimeout = options.startTimeout
     this.disposeTimeout = options.disposeTimeout
     this.reportLate = options.reportLate
+    this.makeStandIn = options.makeStandIn
     this.root = new Store(this, scopes.get('singleton') as ScopeBinding, undefined)
     // A singleton's timers and servers must not inherit the context of whichever scenario asked for it first.
     this.root.subject = { label: 'the singleton scope', enter: (work) => this.outside(work) }

@@ -19,6 +19,8 @@ export class Slot implements Construction {
   /** Found on the instance, unless the recipe has set its own. */
   disposers: Method[] | undefined = undefined
 
+  declare early: object | undefined
+
   constructor(
     readonly plan: Plan,
     readonly store: Store,
@@ -42,6 +44,10 @@ export class Slot implements Construction {
     return this.store.runtime.outside(work)
   }
 
+  makeStandIn(): Promise<unknown> {
+    return this.store.runtime.makeStandIn(this)
+  }
+
   callBeanMethod(definition: Definition, args: readonly unknown[]): unknown {
     return callBeanMethod(definition, this, args)
   }
@@ -49,6 +55,7 @@ export class Slot implements Construction {
   /** The value, for code that cannot wait. */
   require(): unknown {
     if (this.ready) return this.value
+    if (this.early) return this.early
     if (!this.starting) throw this.cycleError(undefined)
     const { label } = this.plan
     throw new AsyncBeanError(

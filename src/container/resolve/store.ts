@@ -3,8 +3,15 @@ import { Container } from '../declare/container'
 import type { Injectable } from '../declare/dependencies'
 import { nameOf, type Class } from '../declare/keys'
 import type { Subject } from '../declare/subject'
-import { DefinitionError, DisposalError, ScopeClosedError, ScopeNotActiveError, type DisposalFailure } from '../errors'
-import { linksOf, type Link, type Plan } from '../plan/plan'
+import {
+  DefinitionError,
+  DisposalError,
+  LifetimeError,
+  ScopeClosedError,
+  ScopeNotActiveError,
+  type DisposalFailure,
+} from '../errors'
+import { linksOf, type Edge, type Link, type Plan } from '../plan/plan'
 import { ScopeBinding } from '../plan/scope-binding'
 import { injectedFields } from '../plan/signature'
 import { create } from './build'
@@ -57,7 +64,7 @@ export class Store extends Container {
     const edge = this.runtime.graph.edgeFor(dependency, 'get()')
     if (edge.kind === 'bean') return this.fetch(edge).require() as T
     if (edge.kind === 'all') return edge.items.map((item) => this.fetch(item).require()) as T
-    return supply(edge, this, undefined) as T
+    return this.#supplyUndeclared(edge) as T
   }
 
   async getAsync<T>(dependency: Injectable<T>): Promise<T> {
@@ -73,7 +80,7 @@ export class Store extends Container {
     for (const field of injectedFields(object.constructor as Class)) {
       const holder = (): string => `${nameOf(object.constructor)}.${String(field.key)} (${field.note.site})`
       const edge = this.runtime.graph.edgeFor(field.note.dependency, holder)
-      field.write(object, supply(edge, this, undefined))
+      field.write(object, this.#supplyUndeclared(edge))
     }
     return object
   }
@@ -81,7 +88,7 @@ export class Store extends Container {
   createChild(name: string): Store {
     const { scopes } = this.runtime.graph
     const known = scopes.get(name)
-    if (!scopes.has(name) || name === 'singleton' || name === 'prototype') {
+    if (!scopes.has(name) || name === 'singleton' || name === 'prototype' || known?.isRun) {
       throw new DefinitionError(`There is no scope "${name}" to open.`, 'add it with registerScope().')
     }
     // The beans of an alias live in the scope that it names, so its own container stays empty.
@@ -106,6 +113,12 @@ export class Store extends Container {
   refresh(dependency?: Injectable): Promise<void> {
     if (dependency === undefined) return refresh(this, undefined)
     const target = this.runtime.graph.beanFor(dependency, 'refresh()')
+    if (target.standsInFor) {
+      throw new LifetimeError(
+        `${target} is a run bean, which other workers may be using, so it cannot be refreshed.`,
+        'give it an async method that resets it, and call that under a lock.',
+      )
+    }
     return refresh((target.scope && this.active(target.scope)) ?? this, target)
   }
 
@@ -148,6 +161,7 @@ export class Store extends Container {
 
   /** As `locate`, for code that asks for a bean without having declared that it would. */
   fetch(link: Link, member?: string | symbol): Slot {
+    this.runtime.guard?.(link.target)
     noticeCapture(this, link.target, undefined, member)
     return this.locate(link, undefined)
   }
@@ -185,6 +199,11 @@ export class Store extends Container {
     )
   }
 
+  #supplyUndeclared(edge: Edge): unknown {
+    for (const { target } of linksOf(edge)) this.runtime.guard?.(target)
+    return supply(edge, this, undefined)
+  }
+
   async #disposeAll(): Promise<DisposalFailure[]> {
     const failures: DisposalFailure[] = []
     // A worker process may exit as soon as the root has closed, and would take undisposed beans with it.
@@ -194,6 +213,7 @@ export class Store extends Container {
       await disposeBeans(this, failures)
     } while (this.disposables.length > 0 || this.children?.length)
     this.#markClosed()
+    if (this === this.root) failures.push(...((await this.runtime.afterClosing?.()) ?? []))
     return failures
   }
 

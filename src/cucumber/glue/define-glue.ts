@@ -7,9 +7,9 @@ import { DefinitionError } from '../../container/errors'
 import type { Plan } from '../../container/plan/plan'
 import { splitCallback } from '../internals/calls'
 import type { MethodChooser } from '../internals/supervise'
-import { install, type Loading } from '../lifecycle/install'
+import { install } from '../lifecycle/install'
 import { glueProblems } from '../lifecycle/start-up-check'
-import type { RunContext } from '../lifecycle/worker'
+import type { Loading, RunContext } from '../lifecycle/worker'
 import { currentWorker } from '../lifecycle/worker-life'
 import { describeGlue, type Glue, type RunHookKind, type ScenarioHookKind } from './glue'
 import { callMethod, callOnBean, chosenInScenario, chosenMethod, invokeInScenario, refusePromise } from './invoke'
@@ -24,7 +24,7 @@ export function defineGlue(glue: Glue): void {
   const { kind } = glue.member.note
   if (kind === 'Given' || kind === 'When' || kind === 'Then') defineStep(glue, loading)
   else if (kind === 'BeforeAll' || kind === 'AfterAll') defineRunHook(kind, glue, loading)
-  else if (kind === 'ParameterType') defineParameterType(glue)
+  else if (kind === 'ParameterType') defineParameterType(glue, loading)
   else defineScenarioHook(kind, glue, loading)
 }
 
@@ -41,6 +41,7 @@ function defineScenarioHook(kind: ScenarioHookKind, glue: Glue, { decorated }: L
   const hookOptions = { ...options, tags: glue.tags }
   decorated.set(hookOptions, {
     order: options.order,
+    classes: () => [glue.definition],
     choose: (world) => chosenInScenario(glue, attemptOfWorld(world), 0),
   })
   site.impersonate(() => cucumber[kind as 'Before'](hookOptions, code))
@@ -89,8 +90,9 @@ function defineRunHook(kind: RunHookKind, glue: Glue, { decorated }: Loading): v
   site.impersonate(() => cucumber[kind](hookOptions, code))
 }
 
-function defineParameterType(glue: Glue): void {
+function defineParameterType(glue: Glue, { decorated }: Loading): void {
   const { options, site } = glue.member.note
+  decorated.set(options.name as string, { classes: () => [glue.definition] })
   function transformer(this: object, ...groups: string[]): unknown {
     const { store } = attemptOfWorld(this)
     // Cucumber gives a transformer all the time that it needs.

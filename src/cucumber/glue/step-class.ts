@@ -1,6 +1,6 @@
 // `@Steps`: makes a class a bean and gives its decorated methods, and those it inherits, to Cucumber.
 import type { DecoratesClass } from '../../container/declare/decorators'
-import { BEAN_RULES, definitionOf, type BeanOptions } from '../../container/declare/definition'
+import { BEAN_RULES, definitionOf, LOCK_RULES, type BeanOptions } from '../../container/declare/definition'
 import type { Injectable, InjectedArguments } from '../../container/declare/dependencies'
 import { classDecorator } from '../../container/declare/dialects'
 import { isSameMember, lineage, ownMembers } from '../../container/declare/inheritance'
@@ -11,13 +11,14 @@ import { declareBean, registry } from '../../container/declare/registry'
 import { CallSite } from '../../platform/call-site'
 import { tagCondition } from '../../scenario/tags'
 import { install } from '../lifecycle/install'
+import { sharedStepClasses } from '../lifecycle/start-up-check'
 import { defineGlue } from './define-glue'
 import { glueOf, type GlueNote } from './glue'
 
 const stepClasses = new WeakSet<object>()
 
 /** The options of `@Steps`, besides `inject`. */
-export interface StepsOptions extends Pick<BeanOptions, 'scope' | 'mutable'> {
+export interface StepsOptions extends Pick<BeanOptions, 'scope' | 'mutable' | 'lock' | 'readLock'> {
   /** A tag expression that limits the steps and scenario hooks of the class. */
   tags?: string
 }
@@ -29,14 +30,21 @@ export function Steps<const D extends readonly Injectable[]>(
 export function Steps(options?: StepsOptions & { inject?: undefined }): DecoratesClass
 export function Steps(options: StepsOptions & { inject?: readonly unknown[] } = {}): unknown {
   const site = new CallSite(Steps)
-  checkOptions('@Steps', site, options, { inject: LIST, scope: TEXT, tags: TEXT, mutable: BEAN_RULES.mutable as Rule })
-  const { inject, tags, mutable, scope = 'scenario' } = options
+  checkOptions('@Steps', site, options, {
+    inject: LIST,
+    scope: TEXT,
+    tags: TEXT,
+    mutable: BEAN_RULES.mutable as Rule,
+    ...LOCK_RULES,
+  })
+  const { inject, tags, mutable, lock, readLock, scope = 'scenario' } = options
   if (tags !== undefined) tagCondition(tags, site)
   install()
   return classDecorator('@Steps', site, (type) => {
-    const definition = definitionOf(type, { kind: 'class', type, inject }, { scope, mutable }, site)
+    const definition = definitionOf(type, { kind: 'class', type, inject }, { scope, mutable, lock, readLock }, site)
     declareBean(definition, type)
     stepClasses.add(type)
+    if (scope === 'run') sharedStepClasses.push(definition)
     for (const member of glueMembers(type)) defineGlue(glueOf(type, definition, member, tags))
   })
 }

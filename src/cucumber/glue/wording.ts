@@ -7,8 +7,8 @@ import { DefinitionError } from '../../container/errors'
 import type { Attempt } from '../../scenario/attempt'
 import { tagCondition } from '../../scenario/tags'
 import type { ChosenMethod } from '../internals/supervise'
-import type { Loading } from '../lifecycle/install'
 import { glueProblems } from '../lifecycle/start-up-check'
+import type { Loading } from '../lifecycle/worker'
 import { StepMatchError } from './errors'
 import { describeGlue, type Glue, type StepKind } from './glue'
 import { chosenInScenario, invokeInScenario } from './invoke'
@@ -48,7 +48,10 @@ class Wording {
     // The usage report shows a definition's source.
     code.toString = (): string => String(first.glue.member.method)
     const stepOptions = { wrapperOptions: options.wrapperOptions, timeout: options.timeout }
-    decorated.set(stepOptions, { choose: (world, count) => this.#choose(attemptOfWorld(world), count) })
+    decorated.set(stepOptions, {
+      choose: (world, count) => this.#choose(attemptOfWorld(world), count),
+      classes: (tags) => (tags ? this.#matches(tags) : this.#candidates).map(({ glue }) => glue.definition),
+    })
     site.impersonate(() => cucumber[kind as StepKind](pattern as string | RegExp, stepOptions, code))
   }
 
@@ -84,7 +87,7 @@ class Wording {
   }
 
   #methodFor(attempt: Attempt): Glue {
-    const matches = this.#matches(attempt)
+    const matches = this.#matches(attempt.details.tags)
     if (matches.length === 1) return (matches[0] as Candidate).glue
     const listed = (matches.length > 0 ? matches : this.#candidates).map(
       ({ glue }) => `\n  ${describeGlue(glue)} for ${glue.tags}`,
@@ -96,10 +99,10 @@ class Wording {
     )
   }
 
-  #matches({ details }: Attempt): readonly Candidate[] {
+  #matches(tags: readonly string[]): readonly Candidate[] {
     const candidates = this.#candidates
     if (candidates.length === 1 && this.#first.tags === undefined) return candidates
-    const tagged = candidates.filter(({ condition }) => condition?.(details.tags))
+    const tagged = candidates.filter(({ condition }) => condition?.(tags))
     return tagged.length > 0 ? tagged : candidates.filter(({ condition }) => !condition)
   }
 }

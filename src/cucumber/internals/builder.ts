@@ -1,6 +1,6 @@
 // What we read from Cucumber's exported support code builder. Cucumber has no event for "all support code has
 // loaded", so the builder's `finalize` is wrapped, once for each load.
-import { supportCodeLibraryBuilder as builder } from '@cucumber/cucumber'
+import { supportCodeLibraryBuilder as builder, type ITestCaseHookParameter } from '@cucumber/cucumber'
 import type { Method } from '../../container/declare/member'
 import { unsupported } from './version'
 
@@ -14,6 +14,12 @@ export interface DefinedHook {
 export interface Callable {
   code: Method
   options: { timeout?: number | undefined }
+  /** Of a hook. */
+  appliesToTestCase?(pickle: Pickle): boolean
+  /** Of a step. */
+  readonly expression?: {
+    match(text: string): readonly { readonly parameterType: { readonly name?: string } }[] | null
+  }
   getInvocationParameters?(request: { readonly world: object }): Promise<Invocation>
 }
 
@@ -26,7 +32,11 @@ export interface Invocation {
 /** The finalized support code. */
 export type Library = Readonly<Record<`${HookList}HookDefinitions` | 'stepDefinitions', Callable[]>> & {
   readonly defaultTimeout: number
+  readonly originalCoordinates: object
+  parallelCanAssign(pickle: Pickle, running: readonly Pickle[]): boolean
 }
+
+export type Pickle = ITestCaseHookParameter['pickle']
 
 export type HookList = `${'before' | 'after'}Test${'Run' | 'Case' | 'Step'}`
 

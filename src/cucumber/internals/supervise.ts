@@ -44,7 +44,7 @@ export interface Supervisor {
 }
 
 export function supervise(library: Library, supervisor: Supervisor): void {
-  const users = (list: Exclude<keyof Library, 'defaultTimeout'>): Callable[] => {
+  const users = (list: keyof Library & `${string}Definitions`): Callable[] => {
     if (!Array.isArray(library[list])) throw unsupported('keeps its finalized support code in an unknown way')
     return library[list].filter(({ options }) => !supervisor.isOwn(options))
   }

@@ -5,13 +5,14 @@ import { nextTurn } from '../../platform/timers'
 import { warn } from '../../platform/warn'
 import type { Attempt } from '../../scenario/attempt'
 import { strayError, takingStrays } from './strays'
-import type { Worker } from './worker'
+import { local, type Worker } from './worker'
 
 /** The first caller gets the verdict. A later one only waits for the same ending. */
 export function endAttempt(worker: Worker, attempt: Attempt): Promise<ScenarioScopeError | undefined> {
   if (worker.ending) return worker.ending.done.then(() => undefined)
   const done = takingStrays(worker, verdict(worker, attempt), (error) => worker.strays.push(error)).finally(() => {
     worker.ending = undefined
+    local.parallel?.seat.endTurn()
   })
   worker.ending = { attempt, done }
   return done

@@ -1,28 +1,17 @@
 // Adds the library's hooks to Cucumber, once for each load of the support code. They are defined last of all, so that
 // nothing that rewrites the hooks of a suite can see them.
 import { After, AfterAll, Before, BeforeAll } from '@cucumber/cucumber'
+import { halted } from '../../platform/shutdown'
 import { currentLoad, isLoading, whenLoaded } from '../internals/builder'
 import { refuseSecondCucumber } from '../internals/copies'
 import { arrangeHooks, hasCoordinatorHooks } from '../internals/hook-lists'
 import { supervise, type MethodChooser } from '../internals/supervise'
+import { prepareForInterruption } from './interruption'
+import { coordinate, takeSeat } from './parallel-run'
 import { callOutsideScenario, startWorker, stopWorker } from './run-hooks'
 import { closeScenario, openScenario } from './scenario-hooks'
 import { callInScenario } from './step-calls'
-import { local } from './worker'
-
-/** What is kept while Cucumber loads one set of support files. */
-export interface Loading {
-  readonly identity: object
-  /** The decorated steps and hooks, by the options that Cucumber was given. */
-  readonly decorated: Map<object, Decorated>
-}
-
-export interface Decorated {
-  readonly choose: MethodChooser
-  readonly order?: number | undefined
-}
-
-let loading: Loading | undefined
+import { local, type Decorated, type Loading } from './worker'
 
 /** `undefined` when Cucumber is not loading support code, as when a unit test imports a step class. */
 export function install(): Loading | undefined {
@@ -31,8 +20,9 @@ export function install(): Loading | undefined {
     return undefined
   }
   const identity = currentLoad()
-  if (loading?.identity === identity) return loading
-  const decorated = new Map<object, Decorated>()
+  if (local.loading?.identity === identity) return local.loading
+  const decorated = new Map<object | string, Decorated>()
+  const loading: Loading = { identity, decorated, library: undefined }
   const own = new Set<object>()
   const isOwn = (options: object): boolean => own.has(options)
   whenLoaded({
@@ -46,10 +36,14 @@ export function install(): Loading | undefined {
     },
     after(library) {
       const chooserFor = (options: object): MethodChooser | undefined => decorated.get(options)?.choose
-      supervise(library, { isOwn, chooserFor, permission: () => undefined, callInScenario, callOutsideScenario })
+      supervise(library, { isOwn, chooserFor, permission: halted, callInScenario, callOutsideScenario })
+      loading.library = library
+      if (!local.parallel) coordinate(library)
     },
   })
-  loading = { identity, decorated }
+  local.loading = loading
+  prepareForInterruption()
+  takeSeat()
   return loading
 }
 

@@ -1,28 +1,35 @@
 // The library's BeforeAll and AfterAll hooks, and the calling of the user's.
+import { combine } from '../../container/errors'
 import { startEager } from '../../container/resolve/warm-up'
 import { hideOwnFrames } from '../../platform/call-site'
+import { halted } from '../../platform/shutdown'
 import { timerLimit, withDeadline } from '../../platform/timers'
 import { flushWarnings } from '../../platform/warn'
 import { callRunHook, timeoutMessage } from '../internals/calls'
 import type { Call, MethodChooser } from '../internals/supervise'
 import { CUCUMBER, throwingLosesReports } from '../internals/version'
+import { leaveRun } from './run-life'
 import { explainTimeout } from './step-calls'
 import { failAtExit, unlessStray } from './strays'
 import { local, type RunContext } from './worker'
 import { abandonWorker, closeWorker, currentWorker } from './worker-life'
 
 export async function startWorker(this: RunContext): Promise<void> {
+  if (halted()) return halted()
   // A caller of Cucumber's API may start another run after one that broke off.
   if (local.worker) await abandonWorker()
   await disposingOnFailure(async () => {
     const worker = currentWorker(this)
+    await local.parallel?.seat.open(this.parameters, worker.host.root.runtime.graph.hasLocks)
     const starting = startEager(worker.host.root)
     if (starting) await unlessStray(worker, starting)
   })
 }
 
 export async function stopWorker(): Promise<void> {
-  const failure = await closeWorker()
+  if (halted()) return halted()
+  const failure = combine([await closeWorker(), await leaveRun()].filter((error) => error !== undefined))
+  if (halted()) return halted()
   if (failure && throwingLosesReports()) failAtExit(failure)
   flushWarnings()
   if (failure && !throwingLosesReports()) throw failure
@@ -36,20 +43,24 @@ export function callOutsideScenario(
   const { code, world, timeout } = call
   const guarded = (work: Promise<void>): Promise<void> => (local.worker ? unlessStray(local.worker, work) : work)
   local.context = world as RunContext
-  return disposingOnFailure(async () => {
-    const method = choose?.(world, 0)
-    const starting = method?.start(timeout)
-    if (starting) await guarded(starting)
-    const details = { timeout, takesCallback: code.length === 1, method }
-    const timedOut = (): Error => explainTimeout(details) ?? new Error(timeoutMessage(timeout, details.takesCallback))
-    await guarded(withDeadline(callRunHook(code, world), timerLimit(timeout), timedOut))
-  })
+  return (
+    halted() ??
+    disposingOnFailure(async () => {
+      const method = choose?.(world, 0)
+      const starting = method?.start(timeout)
+      if (starting) await guarded(starting)
+      const details = { timeout, takesCallback: code.length === 1, method }
+      const timedOut = (): Error => explainTimeout(details) ?? new Error(timeoutMessage(timeout, details.takesCallback))
+      await guarded(withDeadline(callRunHook(code, world), timerLimit(timeout), timedOut))
+    })
+  )
 }
 
 async function disposingOnFailure(work: () => Promise<void>): Promise<void> {
   try {
     await work()
   } catch (error) {
+    await halted()
     hideOwnFrames(error)
     if (!CUCUMBER.runsEveryRunHook) await abandonWorker()
     throw error

@@ -1,5 +1,6 @@
 // The library's Before and After hooks.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
+import { halted } from '../../platform/shutdown'
 import { nextTurn } from '../../platform/timers'
 import { changedPaths } from '../../properties/changed-paths'
 import { followWorld } from '../internals/async-context'
@@ -7,12 +8,14 @@ import { endAttempt, endLeftover } from './attempt-ending'
 import { detailsOf } from './scenario-details'
 import { attachStory } from './story-attachment'
 import { chargeStray, takingStrays, unlessStray, watchForStrays } from './strays'
+import { awaitTurn } from './turns'
 import { local, type Worker } from './worker'
 
 type Pending = Promise<void> | undefined
 
 /** Stays synchronous unless something has to be awaited. */
 export function openScenario(this: object, hook: ITestCaseHookParameter): Pending {
+  if (halted()) return halted()
   const worker = local.worker as Worker
   watchForStrays()
   if (worker.phase === 'opening') {
@@ -20,11 +23,11 @@ export function openScenario(this: object, hook: ITestCaseHookParameter): Pendin
     worker.host.properties.markOutdated(changedPaths(worker.firstParameters, worker.host.parameters))
   }
   const clearing = clearTheWay(worker, hook)
-  if (!clearing) return open(worker, this, hook)
-  return clearing.then(() => open(worker, this, hook))
+  return clearing ? clearing.then(() => openInTurn(worker, this, hook)) : openInTurn(worker, this, hook)
 }
 
 export async function closeScenario(this: object, { result }: ITestCaseHookParameter): Promise<void> {
+  if (halted()) return halted()
   const worker = local.worker as Worker
   const attempt = worker.host.running
   if (!attempt) return
@@ -47,7 +50,14 @@ function clearTheWay(worker: Worker, { pickle }: ITestCaseHookParameter): Pendin
   return ending ? ending.then(leaveFeature) : leaveFeature()
 }
 
+function openInTurn(worker: Worker, world: object, hook: ITestCaseHookParameter): Pending {
+  const waiting = awaitTurn(worker, hook)
+  if (!waiting) return open(worker, world, hook)
+  return takingStrays(worker, waiting, (error) => chargeStray(worker, error)).then(() => open(worker, world, hook))
+}
+
 function open(worker: Worker, world: object, hook: ITestCaseHookParameter): Pending {
+  if (halted()) return halted()
   const { host, audit, previous } = worker
   const isRetry = previous?.pickleId === hook.pickle.id
   // The retry starts from the polluted state, so it would pass and hide the leak.

@@ -1,12 +1,15 @@
 // Opens and closes the worker, and with it the root container.
 import { AuditError } from '../../audit/errors'
 import { combine, numbered, type ScenarioScopeError } from '../../container/errors'
+import { putOffExits } from '../../platform/shutdown'
 import { nextTurn } from '../../platform/timers'
 import { bypassStderrStream, flushWarnings, warn } from '../../platform/warn'
 import { auditMode, configured, listOf } from '../../scenario/settings'
 import { endLeftover } from './attempt-ending'
+import { leaveRun, watchSignals } from './run-life'
 import { checkedHost } from './start-up-check'
 import { chargeStray, takingStrays, watchForStrays } from './strays'
+import { loadLocking } from './turns'
 import { local, type RunContext, type Worker } from './worker'
 
 /** Runs the start-up check if this is the first call. */
@@ -22,14 +25,20 @@ export function currentWorker({ parameters }: RunContext): Worker {
     phase: 'opening',
     host,
     audit,
-    id: process.env.CUCUMBER_WORKER_ID,
+    id: local.parallel?.id,
     firstParameters: structuredClone(parameters),
+    claim: undefined,
     previous: undefined,
     ending: undefined,
     closing: undefined,
     takeStray: undefined,
     strays: [],
   }
+  const { graph } = host.root.runtime
+  if (graph.hasLocks) loadLocking().guardLockedBeans(local.worker)
+  // Now and not with the first run bean, so that no scenario sees it happen.
+  if (graph.hasRunBeans && !local.parallel) putOffExits()
+  watchSignals()
   return local.worker
 }
 
@@ -45,11 +54,13 @@ export async function closeWorker(): Promise<ScenarioScopeError | undefined> {
   return closing
 }
 
-/** Disposes the singletons while another error is on its way to the user. */
+/** Disposes everything while another error is on its way to the user. */
 export async function abandonWorker(): Promise<void> {
-  const failure = await closeWorker()
-  if (failure) warn(failure.message)
-  flushWarnings()
+  for (const end of [closeWorker, leaveRun]) {
+    const failure = await end()
+    if (failure) warn(failure.message)
+    flushWarnings()
+  }
 }
 
 async function close(worker: Worker): Promise<ScenarioScopeError | undefined> {

@@ -1,12 +1,14 @@
 // Makes a container without Cucumber, for a unit test or an application.
-import type { Container } from '../container/declare/container'
-import { nameOf, type Class } from '../container/declare/keys'
-import { checkOptions, LIST, rule } from '../container/declare/options'
-import { registry, type Declaration, type Entry } from '../container/declare/registry'
-import { DefinitionError } from '../container/errors'
-import { CallSite } from '../platform/call-site'
-import { ScenarioHost } from './host'
-import { CONTAINER_RULES, type ContainerSettings } from './settings'
+import type { Container } from './container/declare/container'
+import { nameOf, type Class } from './container/declare/keys'
+import { checkOptions, LIST, rule } from './container/declare/options'
+import { registry, type Declaration, type Entry } from './container/declare/registry'
+import { DefinitionError } from './container/errors'
+import type { Slot } from './container/resolve/slot'
+import type { RunBeans } from './parallel/run-beans'
+import { CallSite } from './platform/call-site'
+import { ScenarioHost } from './scenario/host'
+import { CONTAINER_RULES, type ContainerSettings } from './scenario/settings'
 
 /** The argument of `createContainer`. Settings that it leaves out come from `configure`. */
 export interface ContainerOptions extends ContainerSettings {
@@ -22,7 +24,18 @@ const OBJECT = rule('an object', (value) => typeof value === 'object' && value !
 export function createContainer(options: ContainerOptions = {}): Container {
   const site = new CallSite(createContainer)
   checkOptions('createContainer', site, options, { ...CONTAINER_RULES, include: LIST, parameters: OBJECT })
-  return new ScenarioHost({ ...options, entries: options.include && entriesOf(options.include, site) }).root
+  const entries = options.include && entriesOf(options.include, site)
+  let runBeans: RunBeans | undefined
+  const makeStandIn = (slot: Slot): Promise<unknown> => {
+    const { RunBeans } = require('./parallel/run-beans') as typeof import('./parallel/run-beans')
+    const { standInFor } = require('./parallel/stand-in') as typeof import('./parallel/stand-in')
+    runBeans ??= new RunBeans(root.runtime)
+    return standInFor(slot, runBeans)
+  }
+  const { root } = new ScenarioHost({ ...options, entries, makeStandIn })
+  // A container that is made by hand is a run of its own.
+  root.runtime.afterClosing = async () => (await runBeans?.close()) ?? []
+  return root
 }
 
 function entriesOf(include: readonly (Class | Declaration)[], site: CallSite): Entry[] {

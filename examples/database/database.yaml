@@ -1,1 +1,0 @@
-databaseUrl: ${DATABASE_URL:}

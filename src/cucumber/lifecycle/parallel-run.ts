@@ -1,0 +1,80 @@
+// Connects the processes or threads of a parallel run. A serial run loads none of what that takes.
+import { AsyncResource } from 'node:async_hooks'
+import { inspect } from 'node:util'
+import { isMainThread } from 'node:worker_threads'
+import type { Runtime } from '../../container/resolve/runtime'
+import type { HubAddress } from '../../parallel/protocol'
+import { shutDown } from '../../platform/shutdown'
+import { claimStrayErrors, type Stray } from '../../platform/stray-errors'
+import { printError, shareWarnings } from '../../platform/warn'
+import type { Library } from '../internals/builder'
+import { hasCoordinatorHooks } from '../internals/hook-lists'
+import { receivedInWorker, sendToWorkers, steerAssignment } from '../internals/workers'
+import { closeHub, endRun, ownRunBeans, watchSignals } from './run-life'
+import { checkedHost } from './start-up-check'
+import { loadLocking, mentionsLocks } from './turns'
+import { local } from './worker'
+import { abandonWorker } from './worker-life'
+
+/** Does nothing but in a worker of a parallel run. */
+export function takeSeat(): void {
+  const received = receivedInWorker()
+  if (!received) return
+  const { Seat } = require('../../parallel/seat') as typeof import('../../parallel/seat')
+  const seat = new Seat(received.message as HubAddress, received.workers, (signal) =>
+    shutDown(signal, signal ? undefined : 1),
+  )
+  local.parallel = { id: received.id, seat }
+  // The coordinating process was killed. Its workers can still dispose their own beans.
+  if (isMainThread) process.once('disconnect', () => shutDown(undefined, 1))
+}
+
+/** Prepares this process to be the coordinator, in case the run turns out to be parallel. */
+export function coordinate(library: Library): void {
+  const outsideAnyRun = new AsyncResource('ScenarioScopeHub')
+  sendToWorkers(library, () => local.hub?.address ?? outsideAnyRun.runInAsyncScope(openHub))
+  steerAssignment(library, (pickles, rule) => {
+    if (!local.hub || !(local.hub.hasBeanLocks || pickles.some(mentionsLocks))) return rule
+    return loadLocking().scheduled(pickles, rule, local.hub.hasBeanLocks ? coordinatorRuntime().graph : undefined)
+  })
+}
+
+function openHub(): HubAddress {
+  const { Hub } = require('../../parallel/hub') as typeof import('../../parallel/hub')
+  const waitsForHooks = hasCoordinatorHooks()
+  try {
+    local.hub = new Hub({
+      runBeans: () => local.runBeans ?? ownRunBeans(coordinatorRuntime()),
+      interrupted: (signal) => shutDown(signal),
+      async finished(hasCrashed) {
+        if (!waitsForHooks) return endRun()
+        // After a crash, Cucumber runs no hook in the coordinator.
+        if (hasCrashed) await abandonWorker()
+        return undefined
+      },
+    })
+  } catch {
+    // With no folder to write to, only the workers that need the hub fail, and say why.
+    return { folder: '/dev/null', socket: '/dev/null/hub' }
+  }
+  const { address } = local.hub
+  shareWarnings((message) =>
+    (require('../../parallel/protocol') as typeof import('../../parallel/protocol')).isFirstToSay(address, message),
+  )
+  process.once('exit', closeHub)
+  watchSignals()
+  claimStrayErrors(stopOnCrash)
+  return address
+}
+
+function coordinatorRuntime(): Runtime {
+  return (local.worker?.host ?? checkedHost(local.hub?.parameters ?? {})).root.runtime
+}
+
+/** Node would end the process here, with the run beans left as they are. */
+function stopOnCrash({ error, isFatal }: Stray): boolean {
+  if (!isFatal || !local.hub || !local.runBeans) return false
+  printError(inspect(error))
+  shutDown(undefined, 1)
+  return true
+}

@@ -1,0 +1,122 @@
+// Ends the process early, but not before a clean-up: on a signal, and on a call of process.exit that has been put off.
+import { constants } from 'node:os'
+import { isMainThread } from 'node:worker_threads'
+import { claimEveryStrayError } from './stray-errors'
+import { LONGEST_TIMER, now, startTimer } from './timers'
+import { flushWarnings, warn } from './warn'
+
+export interface CleanUp {
+  /** At once. */
+  begin(signal: NodeJS.Signals | undefined): void
+  run(signal: NodeJS.Signals | undefined): Promise<void>
+  /** After the other listeners of the signal have had their time. */
+  linger(): Promise<void> | undefined
+  /** The last thing before the process ends, also when it is ended at once. */
+  last(): void
+}
+
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const
+/** npm and npx pass on a signal that the terminal has sent to us too. That is not a second one. */
+const ECHO = 50
+/** For other listeners, such as Playwright's, which may have asynchronous work of their own. */
+const GRACE = 2000
+const NEVER = new Promise<never>(() => {})
+
+/** Stops the caller of process.exit, which counts on it not to return. */
+class ExitPutOff extends Error {}
+
+let cleanUp: CleanUp
+let shutdown: { readonly signal: NodeJS.Signals | undefined; exitCode: Parameters<typeof process.exit>[0] } | undefined
+let firstSignalAt: number | undefined
+let realExit: typeof process.exit | undefined
+
+export function setCleanUp(steps: CleanUp): void {
+  cleanUp = steps
+}
+
+/** Once a shutdown has begun, a promise that never settles. Whoever would start new work waits for it. */
+export function halted(): Promise<never> | undefined {
+  return shutdown && NEVER
+}
+
+export function listenForSignals(): void {
+  if (!isMainThread) return
+  for (const signal of SIGNALS) process.off(signal, onSignal).prependListener(signal, onSignal)
+}
+
+export function putOffExits(): void {
+  if (realExit || !isMainThread) return
+  realExit = process.exit
+  process.exit = exitLater
+}
+
+/** Undoes both, when nothing is left to clean up. */
+export function standDown(): void {
+  if (shutdown) return
+  for (const signal of SIGNALS) process.off(signal, onSignal)
+  if (realExit && process.exit === exitLater) process.exit = realExit
+  realExit = undefined
+}
+
+/** Without a signal, the process ends with `exitCode`. A thread only cleans up. */
+export function shutDown(signal: NodeJS.Signals | undefined, exitCode?: number | string | null): void {
+  if (shutdown) return
+  shutdown = { signal, exitCode }
+  putOffExits()
+  claimEveryStrayError(mention)
+  cleanUp.begin(signal)
+  // What the clean-up waits for may not keep the process alive by itself.
+  startTimer(() => {}, LONGEST_TIMER)
+  void cleanUpAndEnd(signal)
+}
+
+function onSignal(signal: NodeJS.Signals, number?: number): void {
+  // A test of some shutdown handler has called process.emit.
+  if (number === undefined) return
+  firstSignalAt ??= now()
+  if (now() - firstSignalAt > ECHO) die(signal)
+  else shutDown(signal)
+}
+
+function exitLater(code?: number | string | null): never {
+  const exitCode = code ?? process.exitCode ?? 0
+  if (shutdown) shutdown.exitCode ??= exitCode
+  shutDown(undefined, exitCode)
+  throw new ExitPutOff('process.exit() was called. The process ends once its beans are disposed.')
+}
+
+async function cleanUpAndEnd(signal: NodeJS.Signals | undefined): Promise<void> {
+  const deadline = now() + GRACE
+  if (signal) await pause(ECHO + 5)
+  await cleanUp.run(signal).catch(mention)
+  if (!isMainThread) return
+  const hasOtherListeners = (): boolean => !!signal && process.listeners(signal).some((other) => other !== onSignal)
+  while (hasOtherListeners() && shutdown?.exitCode === undefined && now() < deadline) await pause(ECHO)
+  await cleanUp.linger()
+  const exitCode = shutdown?.exitCode
+  if (!signal || exitCode !== undefined) {
+    process.exit = realExit ?? process.exit
+    process.exit(exitCode)
+  }
+  // Libraries that kill their children on a signal do so only as its last listener, or else on this event.
+  if (hasOtherListeners()) process.emit('exit', 128 + constants.signals[signal])
+  die(signal)
+}
+
+function die(signal: NodeJS.Signals): void {
+  cleanUp.last()
+  flushWarnings()
+  process.removeAllListeners(signal)
+  process.kill(process.pid, signal)
+  // The first process of a container is immune to signals that it does not handle.
+  startTimer(() => realExit?.call(process, 128 + constants.signals[signal]), ECHO)
+}
+
+function mention(error: unknown): void {
+  if (error instanceof ExitPutOff || (error as Error | undefined)?.name === 'AbortError') return
+  warn(`While the run was being stopped, nobody caught this ${String(error)}`)
+}
+
+function pause(time: number): Promise<void> {
+  return new Promise((resolve) => startTimer(resolve, time))
+}
