@@ -1,5 +1,6 @@
 // The benchmarks. Usage: npm run bench [-- SECTION...]; ROUNDS sets how often each whole process is timed.
 import { cpus, totalmem } from 'node:os'
+import { auditLibraries } from './audit-libraries.mjs'
 import { locks } from './locks.mjs'
 import { micro } from './micro.mjs'
 import { install } from './projects.mjs'
@@ -14,6 +15,7 @@ const SECTIONS = {
   scenarios: moreScenarios,
   async: micro('async'),
   audit,
+  libraries: auditLibraries,
   locks,
 }
 

@@ -1,6 +1,7 @@
 // The main entry point: the container, and the layer that connects it to cucumber-js.
 export * from './standalone'
 
+export { defineAuditProbe, type AuditProbe } from './audit/define-probe'
 export { AuditError } from './audit/errors'
 export { bean } from './cucumber/glue/bean'
 export { StepMatchError } from './cucumber/glue/errors'

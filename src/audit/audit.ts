@@ -1,60 +1,233 @@
-// The audit of one run: takes stock as each scenario opens, and compares once its beans are disposed.
-import { numbered } from '../container/errors'
-import { warn } from '../platform/warn'
+// The audit of one worker: takes stock as each scenario opens, compares once its beans are disposed, and may undo.
+import { Socket } from 'node:net'
+import { describeCapture, type Capture } from '../container/resolve/proxy-warnings'
+import { refresh } from '../container/resolve/refresh'
+import type { Runtime } from '../container/resolve/runtime'
+import { warnOnce } from '../platform/warn'
 import type { Attempt } from '../scenario/attempt'
-import type { ScenarioHost } from '../scenario/host'
-import { BeanAudit } from './bean-audit'
-import { AuditError } from './errors'
-import { HandleAudit } from './handle-audit'
-import { ProcessAudit } from './process-audit'
-import { MAX_DEPTH, MAX_VALUES } from './snapshot'
+import { BeanCheck } from './bean-check'
+import { BuiltInCheck } from './built-in-check'
+import type { AuditError } from './errors'
+import { Excuses } from './excuses'
+import { generalized, isWithin, type Check, type Finding } from './finding'
+import { HandleCheck } from './handle-check'
+import { KeptHandles } from './kept-handles'
+import { ModuleCheck } from './module-check'
+import type { Origin } from './origins'
+import { ProbeCheck } from './probe-check'
+import { ProcessCheck } from './process-check'
+import { auditError, Summary, type Reported } from './report'
+import { Sight } from './sight'
+import { MAX_DEPTH, MAX_VALUES, type Snapshot } from './snapshot'
 
-interface Checks {
-  readonly beans: BeanAudit
-  readonly process: ProcessAudit
-  readonly handles: HandleAudit
+export interface AuditSettings {
+  readonly mode: 'off' | 'warn' | 'fail' | 'strict'
+  readonly restores: boolean
+  readonly ignored: readonly string[]
+  /** The functions of the steps and hooks. */
+  glue(): readonly object[]
+}
+
+/** What a scenario has to fail with, and what only goes into its report. */
+export interface AuditVerdict {
+  readonly failure: AuditError | undefined
+  readonly warning: AuditError | undefined
 }
 
 export class Audit {
+  readonly summary = new Summary()
+  readonly #sight = new Sight()
+  readonly #builtIns = new BuiltInCheck(this.#sight)
+  readonly #beans: BeanCheck
+  readonly #modules: ModuleCheck
+  readonly #probes: ProbeCheck
+  /** In the order of undoing: `process.env` has to be the real one again before its variables are put back. */
+  readonly #checks: readonly Check[]
+  readonly #excuses = new Excuses(() => this.#excuse())
   readonly #notices = new Set<string>()
-  #current: Checks | undefined
+  #handles: HandleCheck | undefined
+  /** Whether anything has happened since the last comparison that it did not see. */
+  #isStale = true
+  #knownCaptures = 0
 
   constructor(
-    host: ScenarioHost,
-    readonly mode: 'warn' | 'fail',
-    private readonly ignored: readonly string[],
+    private readonly runtime: Runtime,
+    readonly settings: AuditSettings,
   ) {
-    host.root.runtime.observe = (slot): void => this.#current?.beans.beanReady(slot)
+    const stoppedShort = (snapshot: Snapshot): void => this.#stoppedShort(snapshot)
+    this.#beans = new BeanCheck(this.#sight, (object) => this.#builtIns.watches(object), stoppedShort)
+    this.#modules = new ModuleCheck(
+      this.#sight,
+      () => this.#glue(),
+      () => this.#exemptions(),
+      stoppedShort,
+    )
+    this.#probes = new ProbeCheck(runtime.root)
+    this.#checks = [this.#builtIns, new ProcessCheck(this.#sight.origins), this.#beans, this.#modules]
+    runtime.observe = (slot): void => this.#handles && this.#beans.beanReady(slot)
+    runtime.aroundLongerLived = (work) => this.#excuses.during(work)
+  }
+
+  /** Call before the attempt opens. */
+  readProbes(): Promise<void> | undefined {
+    if (this.#probes.probes.length === 0) return undefined
+    this.#isStale = true
+    return this.#probes.begin()
   }
 
   begin(attempt: Attempt): void {
-    this.#current = {
-      beans: new BeanAudit(attempt.store, (path) => this.#stoppedShort(path)),
-      process: new ProcessAudit(this.ignored),
-      handles: new HandleAudit(attempt),
+    this.#excuses.endAll()
+    const isStale = this.#sight.catchUp() || this.#isStale
+    this.#sight.markLoadedModules()
+    this.#beans.scenario = attempt.store
+    for (const check of this.#checks) check.begin(isStale)
+    this.#isStale = false
+    this.#handles = new HandleCheck(attempt, () => this.#excuses.loadingDepth > 0)
+  }
+
+  async finish(attempt: Attempt): Promise<AuditVerdict> {
+    const { mode, restores } = this.settings
+    const reported: (Reported & { fails: boolean })[] = []
+    const report = async (findings: readonly Finding[]): Promise<void> => {
+      const places = new Map<object, Set<unknown>>()
+      for (const finding of findings.filter(({ path }) => !this.#isIgnored(path))) {
+        const isUndone = restores && (await this.#undo(finding))
+        if (isRepeated(finding, places) || (isUndone && mode === 'off')) continue
+        const text = restores ? `${finding.text}: ${isUndone ? 'undone' : 'not undone'}` : finding.text
+        reported.push({ ...finding, text, fails: mode === 'strict' || (mode === 'fail' && !finding.isNewKind) })
+      }
+    }
+    await report(await this.#compare())
+    await report(await this.#probes.findings())
+    const [failing, warned] = [reported.filter(({ fails }) => fails), reported.filter(({ fails }) => !fails)]
+    if (warned.length > 0) this.summary.addScenario(attempt.label, warned)
+    const [failure, warning] = [failing, warned].map((some) =>
+      some.length > 0 ? auditError(attempt.label, some) : undefined,
+    )
+    return { failure, warning }
+  }
+
+  close(): void {
+    this.#excuses.close()
+    this.#sight.inspector?.close()
+  }
+
+  async #compare(): Promise<Finding[]> {
+    const handles = this.#handles as HandleCheck
+    handles.stop()
+    this.#excuses.endAll()
+    this.#handles = undefined
+    let findings = this.#checks.flatMap((check) => check.findings())
+    if (findings.length > 0) {
+      const byModules = this.#sight.namesWrittenByNewModules()
+      findings = findings.filter(
+        ({ kind, path }) => kind === 'bean' || !byModules.has(path.split('.').at(-1) as string),
+      )
+    }
+    const captures = this.runtime.captures.slice(this.#knownCaptures).map((capture): Finding => {
+      return {
+        kind: 'capture',
+        path: capture.holder.label,
+        text: describeCapture(capture),
+        isNewKind: true,
+        undo: () => this.#rebuild(capture),
+      }
+    })
+    this.#knownCaptures = this.runtime.captures.length
+    return [...findings, ...captures, ...(await handles.findings(() => this.#keptHandles()))]
+  }
+
+  /** Built anew, it takes from the next scenario's bean, and that is noticed again. */
+  async #rebuild(capture: Capture): Promise<boolean> {
+    const { root, captures } = this.runtime
+    captures.splice(captures.indexOf(capture), 1)
+    this.#knownCaptures--
+    await this.runtime.outside(() => refresh(root, capture.holder)).catch(this.runtime.reportLate)
+    return Boolean(capture.holder.scope)
+  }
+
+  async #undo({ undo }: Finding): Promise<boolean> {
+    this.#isStale ||= undo !== undefined
+    try {
+      return (await undo?.()) ?? false
+    } catch {
+      return false
     }
   }
 
-  async finish(attempt: Attempt): Promise<AuditError | undefined> {
-    const { beans, process, handles } = this.#current as Checks
-    this.#current = undefined
-    const findings = [
-      ...beans.findings(),
-      ...process.findings(),
-      ...(await handles.findings(() => beans.meantToChange())),
-    ]
-    if (findings.length === 0) return undefined
-    return new AuditError(
-      `The audit found what ${attempt.label} left behind:\n${numbered(findings)}`,
-      'keep that state in a scenario bean, or undo it with scenario.defer(). ' +
-        "If a bean is meant to change, declare it mutable: true, or mutable: ['field'].",
+  #excuse(): (() => void) | undefined {
+    if (!this.#handles) {
+      this.#isStale = true
+      return undefined
+    }
+    const absorbers = this.#checks.map((check) => check.excuse())
+    return () => {
+      this.#sight.catchUp()
+      for (const absorb of absorbers) absorb()
+    }
+  }
+
+  #isIgnored(path: string): boolean {
+    return this.settings.ignored.some((ignored) =>
+      [ignored, `process.env.${ignored}`, `globalThis.${ignored}`].some(
+        (outer) => isWithin(path, outer) || isWithin(generalized(path), outer),
+      ),
     )
   }
 
-  #stoppedShort(path: string): void {
-    const [bean = path] = path.split(/[.[]/, 1)
-    if (this.#notices.has(bean)) return
-    this.#notices.add(bean)
-    warn(`The audit stopped short at ${path}: it follows ${MAX_DEPTH} levels and ${MAX_VALUES} values of a bean.`)
+  #glue(): object[] {
+    const recipes = this.runtime.graph.allPlans().map(({ definition }) => definition.recipe)
+    return [
+      ...this.settings.glue(),
+      ...recipes.flatMap((it) => (it.kind === 'value' ? [] : [it.kind === 'class' ? it.type : it.declared])),
+    ]
   }
+
+  /** A bean that is meant to change may be held by a module too. */
+  #exemptions(): (object: object) => boolean | readonly string[] {
+    const mutable = new Map(
+      this.#beans.longerLivedSlots().map(({ plan, instance }) => [instance, plan.definition.mutable]),
+    )
+    return (object) => mutable.get(object) ?? this.#builtIns.watches(object)
+  }
+
+  #keptHandles(): KeptHandles {
+    const optedOut = this.#beans.longerLivedSlots().flatMap(
+      ({
+        plan: {
+          definition: { mutable },
+        },
+        instance,
+      }) => {
+        if (typeof mutable !== 'object') return mutable ? [instance] : []
+        return mutable.map((field): unknown => Object.getOwnPropertyDescriptor(instance, field)?.value)
+      },
+    )
+    const heldBy = ({ objects }: Snapshot, isWanted: (keeper: Origin, object: unknown) => boolean): unknown[] =>
+      [...objects].flatMap(([object, { keeper }]) => (keeper && isWanted(keeper, object) ? [object] : []))
+    const ofBeans = this.#beans.snapshots.flatMap((it) =>
+      heldBy(it, ({ kind }, object) => kind === 'package' || object instanceof Socket),
+    )
+    const ofModules = heldBy(this.#modules.baseline as Snapshot, ({ kind }) => kind === 'package')
+    return new KeptHandles([...optedOut, ...ofBeans, ...ofModules], (object) => this.#builtIns.watches(object))
+  }
+
+  #stoppedShort({ unread }: Snapshot): void {
+    const [path] = unread.values()
+    const [root] = path?.split(/[.[]/, 1) ?? []
+    if (root === undefined || this.#notices.has(root)) return
+    this.#notices.add(root)
+    warnOnce(
+      `The audit stopped short at ${path}: it follows ${MAX_DEPTH} levels and ${MAX_VALUES} values of a bean or a variable.`,
+    )
+  }
+}
+
+/** A bean and a module may both lead to one object. */
+function isRepeated({ kind, place }: Finding, seen: Map<object, Set<unknown>>): boolean {
+  if (!place) return false
+  const keys = seen.get(place.holder) ?? new Set()
+  if (kind !== 'bean') return keys.has(place.field.key)
+  seen.set(place.holder, keys.add(place.field.key))
+  return false
 }

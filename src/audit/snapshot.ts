@@ -1,120 +1,168 @@
 // A copy of an object graph's state at one moment, taken without running any of the user's code.
-import { ChildProcess } from 'node:child_process'
-import { createHash } from 'node:crypto'
-import { Socket as DatagramSocket } from 'node:dgram'
-import { Agent } from 'node:http'
-import { Server } from 'node:net'
-import { Stream } from 'node:stream'
 import { types } from 'node:util'
+import { allFieldsOf, hasPrivateFields, pathOf, settingsOf, sizeOf, type Field, type Fields } from './fields'
+import { isNodeObject, type Origin } from './origins'
+import type { Sight } from './sight'
 
 export const MAX_DEPTH = 12
 export const MAX_VALUES = 20_000
-const BYTES_PER_VALUE = 64
+/** Reading the #private fields of an object costs as much as this many values. */
+const PRIVATE_COST = 100
 
-/** A property of an object, or an entry of a map or set. */
-export interface Field {
-  readonly kind: 'property' | 'entry' | 'member' | 'content'
-  readonly key: unknown
+export interface Root {
   readonly value: unknown
+  /** The start of each path. */
+  readonly name: string
+  /** Says where it is. */
+  readonly note: string
+  /** For the exports of a package. */
+  readonly keeper?: Origin
+  /** Stands for the variables of a scope, which nobody else can assign. */
+  readonly isScope?: boolean
 }
 
-export interface Recorded {
-  readonly path: string
+export interface Recorded extends Fields {
+  readonly path: () => string
   readonly prototype: object | null
-  readonly properties: Map<unknown, Field>
-  readonly entries: Map<unknown, Field>
+  readonly length: number | undefined
+  readonly keeper: Origin | undefined
+  /** It is a package's object, or lies inside one. */
+  readonly isSetting: boolean
+  /** Reached in a way that `fail` mode only warns of. */
+  readonly isNewKind: boolean
 }
 
-// Node changes these as it works, whatever the user's code does. Open ones are the handle check's business.
-const NODE_OBJECTS = [Stream, Server, Agent, ChildProcess, DatagramSocket].map(({ prototype }) => prototype as object)
+export interface SnapshotOptions {
+  readonly budget: number
+  /** `true` for an object that is compared by identity, or else the fields to leave out. */
+  exemptionOf(object: object, isRoot: boolean): boolean | readonly unknown[]
+  /** Where it is given, the user's functions and classes are looked into, and each is passed to it. */
+  readonly meetFunction?: (fn: object) => void
+}
 
-export function isNodeObject(object: object): boolean {
-  for (let next: object | null = object; next && !types.isProxy(next); next = Reflect.getPrototypeOf(next)) {
-    if (NODE_OBJECTS.includes(next)) return true
-  }
-  return types.isPromise(object) || Object.hasOwn(object, '_idleTimeout')
+interface Visit {
+  readonly value: object
+  readonly path: () => string
+  readonly depth: number
+  readonly isNewKind: boolean
+  readonly keeper?: Origin | undefined
+  readonly isScope?: boolean | undefined
+  /** The key that led here, if that was inside a package's object. */
+  readonly settingKey?: unknown
 }
 
 export class Snapshot {
   readonly objects = new Map<unknown, Recorded>()
   /** The path of each object that lay past a limit. */
   readonly unread = new Map<unknown, string>()
-  #remaining = MAX_VALUES
+  #remaining: number
+  #privateBudget = MAX_VALUES
 
-  /** Objects that `isOpaque` accepts are compared by identity. `skipped` names fields of the root. */
   constructor(
-    readonly root: unknown,
-    readonly name: string,
-    isOpaque: (object: object) => boolean,
-    skipped: readonly unknown[] = [],
+    readonly roots: readonly Root[],
+    private readonly sight: Sight,
+    private readonly options: SnapshotOptions,
   ) {
+    this.#remaining = options.budget
     // Breadth first, so that one huge field does not use up the budget of its shallow neighbours.
-    const queue: [value: unknown, path: string, depth: number][] = [[root, name, 0]]
-    for (const [value, path, depth] of queue) {
-      const object = value as object
-      if (Object(value) !== value || this.objects.has(value) || types.isProxy(value)) continue
-      if (depth > 0 && (typeof value === 'function' || isOpaque(object))) continue
-      const size = sizeOf(object)
-      if (depth > MAX_DEPTH || size > this.#remaining) {
-        if (!this.unread.has(value)) this.unread.set(value, path)
-        continue
+    const first: Visit[] = roots.map(({ value, name, keeper, isScope }) => {
+      return { value: value as object, path: () => name, depth: 0, isNewKind: false, keeper, isScope }
+    })
+    // What is only warned of comes last, so that it neither hides nor crowds out what fails a scenario.
+    const later: Visit[] = []
+    for (const visit of first) this.#visit(visit, first, later)
+    for (const visit of later) this.#visit(visit, later, later)
+  }
+
+  /** Takes over what changed between two later snapshots, so that it does not count as a difference from this one. */
+  absorb(from: Snapshot, to: Snapshot): void {
+    for (const [object, now] of to.objects) {
+      const [own, then] = [this.objects.get(object), from.objects.get(object)]
+      if (!own && !then) this.objects.set(object, now)
+      if (!own || !then) continue
+      const merged = {
+        properties: merge(own.properties, then.properties, now.properties),
+        entries: merge(own.entries, then.entries, now.entries),
       }
-      this.#remaining -= size
-      const recorded = record(object, path, depth === 0 ? skipped : [])
-      this.objects.set(value, recorded)
-      for (const field of fieldsOf(recorded)) {
-        if (Object(field.value) === field.value) queue.push([field.value, pathOf(path, field), depth + 1])
+      this.objects.set(object, { ...own, ...merged, length: then.length === now.length ? own.length : now.length })
+    }
+  }
+
+  #visit(visit: Visit, queue: Visit[], later: Visit[]): void {
+    const { value, path, depth } = visit
+    if (Object(value) !== value || this.objects.has(value) || types.isProxy(value)) return
+    const exemption = this.options.exemptionOf(value, depth === 0)
+    if (exemption === true) return
+    const keeper = visit.isScope ? undefined : (visit.keeper ?? this.sight.origins.keeperOf(value))
+    const isFunction = typeof value === 'function'
+    if (keeper?.kind === 'library' || (isFunction && !keeper && depth > 0 && !this.options.meetFunction)) return
+    const isNewKind = visit.isNewKind || (isFunction && depth > 0) || (keeper !== undefined && isNodeObject(value))
+    if (isNewKind && queue !== later) return void later.push({ ...visit, isNewKind })
+    if (isFunction && !keeper) this.options.meetFunction?.(value)
+
+    const hasPrivate = hasPrivateFields(value, this.sight)
+    const size = keeper ? 1 : sizeOf(value)
+    if (depth > MAX_DEPTH || size > Math.min(this.#remaining, MAX_VALUES)) {
+      if (!this.unread.has(value)) this.unread.set(value, path())
+      return
+    }
+    this.#remaining -= size
+    const withLists = this.sight.names.receivers.has(visit.settingKey as string)
+    const fields = keeper ? settingsOf(value, this.sight, withLists) : allFieldsOf(value)
+    if (hasPrivate) this.#addPrivateFields(visit, fields)
+    for (const key of exemption || []) fields.properties.delete(key)
+    const prototype = Reflect.getPrototypeOf(value)
+    const isSetting = keeper !== undefined || visit.settingKey !== undefined
+    const length = Array.isArray(value) ? value.length : undefined
+    this.objects.set(value, {
+      properties: fields.properties,
+      entries: fields.entries,
+      path,
+      prototype,
+      length,
+      keeper,
+      isSetting,
+      isNewKind,
+    })
+
+    for (const field of fieldsOf(fields)) {
+      if (Object(field.value) !== field.value || field.isUnnamed) continue
+      const isHidden = field.kind === 'private' || field.kind === 'accessor'
+      const next = {
+        value: field.value as object,
+        path: () => pathOf(path(), field),
+        depth: depth + 1,
+        isNewKind: isNewKind || isHidden,
+        keeper: isFunction && field.key === 'prototype' ? keeper : undefined,
+        settingKey: isSetting ? field.key : undefined,
       }
+      ;(isHidden ? later : queue).push(next)
+    }
+    // Its class, and a class's base, have static fields and methods that nothing else may lead to.
+    if (!this.options.meetFunction || prototype === Object.prototype || prototype === Array.prototype) return
+    for (const type of isFunction ? [prototype] : this.sight.origins.usersClassesOf(value)) {
+      if (typeof type === 'function' && !this.objects.has(type)) this.options.meetFunction(type)
+    }
+  }
+
+  #addPrivateFields({ value, path }: Visit, { properties }: Fields): void {
+    this.#privateBudget -= PRIVATE_COST
+    if (this.#privateBudget < 0) return void this.unread.set(properties, path())
+    for (const [key, field] of this.sight.inspector?.privateFieldsOf(value) ?? []) {
+      properties.set(key, { kind: 'private', key, value: field })
     }
   }
 }
 
-export function fieldsOf({ properties, entries }: Recorded): Field[] {
+export function fieldsOf({ properties, entries }: Fields): Field[] {
   return [...properties.values(), ...entries.values()]
 }
 
-export function pathOf(parent: string, { kind, key }: Field): string {
-  if (kind === 'content') return parent
-  // A set's members are values, and values stay out of reports.
-  if (kind === 'member') return `${parent}.<member>`
-  if (Object(key) === key) return `${parent}.get(<object>)`
-  const literal = typeof key === 'string' ? `'${JSON.stringify(key).slice(1, -1).replaceAll("'", "\\'")}'` : String(key)
-  if (kind === 'entry') return `${parent}.get(${literal})`
-  if (typeof key === 'string' && /^[A-Za-z_$][\w$]*$/.test(key)) return `${parent}.${key}`
-  return `${parent}[${/^\d+$/.test(String(key)) ? String(key) : literal}]`
-}
-
-function sizeOf(object: object): number {
-  if (ArrayBuffer.isView(object)) return Math.ceil(object.byteLength / BYTES_PER_VALUE)
-  if (Array.isArray(object)) return object.length
-  const collection = types.isMap(object) ? Map : types.isSet(object) ? Set : undefined
-  return Reflect.ownKeys(object).length + (collection ? Reflect.get(collection.prototype, 'size', object) : 0)
-}
-
-function record(object: object, path: string, skipped: readonly unknown[]): Recorded {
-  const properties = new Map<unknown, Field>()
-  const entries = new Map<unknown, Field>()
-  const add = (kind: Field['kind'], key: unknown, value: unknown): void =>
-    void (kind === 'property' ? properties : entries).set(key, { kind, key, value })
-  const recorded = { path, prototype: Reflect.getPrototypeOf(object), properties, entries }
-  if (ArrayBuffer.isView(object)) {
-    const bytes = new Uint8Array(object.buffer, object.byteOffset, object.byteLength)
-    add('content', 'bytes', createHash('sha256').update(bytes).digest('base64'))
-    return recorded
-  }
-  // An array's items show a change of length, a pattern moves lastIndex by itself, and a stack is formatted on reading.
-  const incidental = Array.isArray(object)
-    ? 'length'
-    : types.isRegExp(object)
-      ? 'lastIndex'
-      : types.isNativeError(object) && 'stack'
-  for (const key of Reflect.ownKeys(object)) {
-    if (key === incidental || skipped.includes(key)) continue
-    const descriptor = Reflect.getOwnPropertyDescriptor(object, key)
-    if (descriptor && 'value' in descriptor) add('property', key, descriptor.value)
-  }
-  if (types.isMap(object)) Map.prototype.forEach.call(object, (value, key) => add('entry', key, value))
-  if (types.isSet(object)) Set.prototype.forEach.call(object, (value) => add('member', value, value))
-  if (types.isDate(object)) add('content', 'time', Date.prototype.getTime.call(object))
-  return recorded
+function merge(own: Map<unknown, Field>, then: Map<unknown, Field>, now: Map<unknown, Field>): Map<unknown, Field> {
+  const changed = [...now].filter(([key, { value }]) => !then.has(key) || !Object.is(then.get(key)?.value, value))
+  const removed = [...then.keys()].filter((key) => !now.has(key))
+  if (changed.length + removed.length === 0) return own
+  const merged = new Map([...own, ...changed])
+  for (const key of removed) merged.delete(key)
+  return merged
 }

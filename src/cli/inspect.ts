@@ -2,7 +2,7 @@
 import { loadSupport } from '@cucumber/cucumber/api'
 import { count, WiringError } from '../container/errors'
 import { checkedHost } from '../cucumber/lifecycle/start-up-check'
-import { auditMode } from '../scenario/settings'
+import { auditMode, isRestoring } from '../scenario/settings'
 import { configurationFor, splitArguments, valuesOf, wordsWithout } from './cucumber-arguments'
 import { EXIT, UsageError } from './exit'
 import { describeBeans, FORMATS, type BeanNode } from './graph-formats'
@@ -27,6 +27,7 @@ async function inspect(args: string[], render: (beans: readonly BeanNode[]) => s
   const configuration = await configurationFor(args)
   await loadSupport(configuration)
   auditMode()
+  isRestoring()
   try {
     const beans = describeBeans(checkedHost(configuration.runtime.worldParameters).root.runtime.graph)
     // A check that passes because nothing was loaded would be worthless in CI.

@@ -5,7 +5,7 @@ import { LockError } from './errors'
 
 const claims = new WeakMap<Plan, Claim>()
 
-export function ownClaim({ definition: { lock = [], readLock = [] } }: Plan): Claim {
+function ownClaim({ definition: { lock = [], readLock = [] } }: Plan): Claim {
   return { writes: [lock].flat(), reads: [readLock].flat(), isIsolated: false }
 }
 

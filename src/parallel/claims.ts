@@ -25,7 +25,7 @@ export function correctionOf(tag: string): string | undefined {
   return tagFor(match[2] || 'NAME', match[1]?.toLowerCase() === 'read' ? 'reads' : 'writes')
 }
 
-export function tagFor(name: string, kind: 'writes' | 'reads'): string {
+function tagFor(name: string, kind: 'writes' | 'reads'): string {
   return (kind === 'writes' ? WRITE_TAG : READ_TAG) + name
 }
 

@@ -16,6 +16,7 @@ import type { RunBeanService } from './run-beans'
 export interface HubOwner {
   runBeans(): RunBeanService
   interrupted(signal: NodeJS.Signals): void
+  report(data: unknown): Promise<void>
   /** Every worker has left or died. */
   finished(hasCrashed: boolean): Promise<ScenarioScopeError | undefined>
 }
@@ -86,6 +87,7 @@ export class Hub {
       call: (id, method, args) => this.owner.runBeans().call(id, method, args),
       acquire: (claim, label) => this.#acquire(guest, claim, label),
       release: () => this.#locks?.release(guest),
+      report: (data) => this.owner.report(data),
       interrupted: (signal) => this.owner.interrupted(signal),
       leave: () => this.#depart(guest).then((failure) => failure && packError(failure)),
     }

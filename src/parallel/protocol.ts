@@ -12,7 +12,7 @@ export interface HubAddress {
   readonly socket: string
 }
 
-export interface WorkerIntroduction {
+interface WorkerIntroduction {
   readonly workers: number
   /** Of a worker that is a process of its own. */
   readonly pid: number | undefined
@@ -24,6 +24,8 @@ export interface HubCalls extends RunBeanService {
   open(parameters: Readonly<Record<string, unknown>>, hasBeanLocks: boolean): boolean
   acquire(claim: Claim, label: string): Promise<void>
   release(): void
+  /** Hands over what the worker has to say at the end of the run. */
+  report(data: unknown): Promise<void>
   interrupted(signal: NodeJS.Signals): void
   /** The last worker to leave is answered when the run beans are disposed, with what went wrong. */
   leave(): Promise<PackedError | undefined>

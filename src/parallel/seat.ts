@@ -56,6 +56,14 @@ export class Seat implements RunBeanService {
     this.#turnEnded?.()
   }
 
+  /** Tells whether it has arrived. */
+  report(data: unknown): Promise<boolean> {
+    return this.#channel.ask('report', data).then(
+      () => true,
+      () => false,
+    )
+  }
+
   interrupted(signal: NodeJS.Signals): void {
     this.#channel.tell('interrupted', signal)
   }

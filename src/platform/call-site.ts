@@ -31,6 +31,16 @@ export class CallSite {
     return this.#frames().length > 0
   }
 
+  /** Whether any recorded frame lies in the user's own code, and not just in their packages. */
+  get isUsers(): boolean {
+    return this.#frames().some(({ file }) => !file.includes(`${sep}node_modules${sep}`))
+  }
+
+  /** Whether an ES module was being evaluated. */
+  get isInModuleBody(): boolean {
+    return /^ {4}at ModuleJob\.run /m.test(String(this.#trace.stack))
+  }
+
   /** `file:line` of the nearest frame in the user's own code, or else in one of their packages. */
   toString(): string {
     const frames = this.#frames()
@@ -78,8 +88,12 @@ export function hideOwnFrames(error: unknown): void {
   if (kept.length < lines.length && isUsersNext) Reflect.set(error, 'stack', kept.join('\n'))
 }
 
-function isOwn({ file }: Frame): boolean {
+export function isLibraryFile(file: string): boolean {
   return LIBRARY_FOLDERS.some((folder) => file.startsWith(folder))
+}
+
+function isOwn({ file }: Frame): boolean {
+  return isLibraryFile(file)
 }
 
 function parseFrame(text: string): Frame[] {

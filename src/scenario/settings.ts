@@ -18,9 +18,11 @@ export interface ContainerSettings {
 /** The argument of `configure`. */
 export interface Settings extends ContainerSettings {
   /** Looks for what each scenario left behind. `SCENARIO_SCOPE_AUDIT` wins when it is set. The default is `off`. */
-  audit?: 'off' | 'warn' | 'fail'
-  /** Names of environment variables and globals that scenarios may change. */
+  audit?: 'off' | 'warn' | 'fail' | 'strict'
+  /** What scenarios may change: paths as findings print them, or names of environment variables and globals. */
   auditIgnore?: string | readonly string[]
+  /** Whether to undo what each scenario left behind. `SCENARIO_SCOPE_RESTORE` wins when it is set. The default is `false`. */
+  restore?: boolean
   /** Whether a failed scenario's `StoryContext` is attached to the report. The default is `true`. */
   attachStoryContext?: boolean
   /** Whether SIGINT and SIGTERM dispose all beans before they end the run. The default is `true`. */
@@ -38,7 +40,7 @@ export const CONTAINER_RULES: Rules = {
 /** @internal */
 export const configured = { settings: {} as Settings }
 
-const AUDIT_MODE = oneOf('off', 'warn', 'fail')
+const AUDIT_MODE = oneOf('off', 'warn', 'fail', 'strict')
 
 /** Changes run settings. Call it from a support file; a later call replaces the settings it names. */
 export function configure(settings: Settings): void {
@@ -46,6 +48,7 @@ export function configure(settings: Settings): void {
     ...CONTAINER_RULES,
     audit: AUDIT_MODE,
     auditIgnore: TEXTS,
+    restore: FLAG,
     attachStoryContext: FLAG,
     handleSignals: FLAG,
   }
@@ -64,6 +67,14 @@ export function auditMode(): NonNullable<Settings['audit']> {
   const mode = process.env.SCENARIO_SCOPE_AUDIT?.trim() || (configured.settings.audit ?? 'off')
   if (AUDIT_MODE.accepts(mode)) return mode as NonNullable<Settings['audit']>
   throw new DefinitionError(`SCENARIO_SCOPE_AUDIT is ${JSON.stringify(mode)}.`, `set it to ${AUDIT_MODE.expected}.`)
+}
+
+/** @internal */
+export function isRestoring(): boolean {
+  const text = process.env.SCENARIO_SCOPE_RESTORE?.trim()
+  if (!text) return configured.settings.restore ?? false
+  if (/^(true|1|false|0)$/i.test(text)) return /^(true|1)$/i.test(text)
+  throw new DefinitionError(`SCENARIO_SCOPE_RESTORE is ${JSON.stringify(text)}.`, 'set it to true or false.')
 }
 
 /** @internal */

@@ -21,7 +21,7 @@ describe('the audit', () => {
       @PreDestroy() stop() { this.server.close(); this.server.closeAllConnections() }
     }
     const SHARED = token('shared'); defineBean({ provide: SHARED, scope: 'scenario', inject: [HttpClient], useFactory: (client) => client.defaults })
-    configure({ audit: 'fail', auditIgnore: ['ALLOWED', 'allowed'] })
+    configure({ audit: 'fail', auditIgnore: ['ALLOWED', 'allowed', 'open'] })
     const [client, open] = [bean(HttpClient), []]
     cucumber.AfterAll(() => open.forEach((close) => close()))
     cucumber.Given('nothing', () => {})`
@@ -135,7 +135,7 @@ describe('the audit', () => {
     it('prints no value, and says once where it stopped short', () => {
       expect(run.output).not.to.contain('secret')
       expect(run.stderr).to.equal(
-        'cucumber-scenario-scope: The audit stopped short at Huge.wide: it follows 12 levels and 20000 values of a bean.\n',
+        'cucumber-scenario-scope: The audit stopped short at Huge.wide: it follows 12 levels and 20000 values of a bean or a variable.\n',
       )
     })
   })

@@ -33,9 +33,15 @@ describe('the entry points', () => {
       'properties',
       'scenario',
       'audit',
+      'parallel',
+      'create-container.js',
       'cucumber',
     ])
-    expect(loaded.filter((file) => file.includes('/audit/'))).to.have.length(1)
+    expect(loaded.flatMap((file) => /(audit|parallel)\/.*/.exec(file)?.[0] ?? [])).to.have.members([
+      'audit/define-probe.js',
+      'audit/errors.js',
+      'parallel/errors.js',
+    ])
   })
 
   it('give import and require the same names and the same objects', async () => {

@@ -1,4 +1,4 @@
-// Runs each example as its user would, with the audit in fail mode. Needs Chromium, and DATABASE_URL for one test.
+// Runs each example as its user would, with the audit in strict mode. Needs Chromium, and DATABASE_URL for one test.
 import { randomUUID } from 'node:crypto'
 import { chmodSync, readdirSync, readFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
@@ -10,7 +10,7 @@ import { CLEAN_PATH, succeed } from '../support/installed'
 import { attemptsIn, execute, occurrences } from '../support/project'
 
 const MARK = randomUUID()
-const ENV = { SCENARIO_SCOPE_AUDIT: 'fail', EXAMPLE_MARK: MARK, DATABASE_URL: '', PATH: CLEAN_PATH }
+const ENV = { SCENARIO_SCOPE_AUDIT: 'strict', EXAMPLE_MARK: MARK, DATABASE_URL: '', PATH: CLEAN_PATH }
 
 /** Every process that a run starts inherits its mark. */
 const markedProcesses = () => processesWith('environ', MARK)
@@ -88,6 +88,14 @@ describe('the examples', () => {
 
   it('database rolls back on every outcome in PGlite', () => rollsBack({ POSTGRES_BIN: '' }))
 
+  for (const [where, env] of Object.entries({ PGlite: { POSTGRES_BIN: '' }, 'its own server': {} })) {
+    it(`database names the scenario that committed a row, in ${where}`, async () => {
+      const { scenarios } = await cucumber('database', ['--profile', 'leak'], env)
+      expect(scenarios.map(({ status }) => status)).to.eql(['PASSED', 'FAILED', 'PASSED'])
+      expect(scenarios[1].errors[0]).to.contain('1) the table of members was changed (probe, steps/database.ts:')
+    })
+  }
+
   it('database rolls back on every outcome on its own server', () => rollsBack({}))
 
   for (const signal of [undefined, 'SIGINT']) {
@@ -107,7 +115,14 @@ describe('the examples', () => {
       }
       const args = ['node_modules/.bin/cucumber-js', '--parallel', '4']
       const folder = join(ROOT, 'examples/database')
-      const run = await execute(process.execPath, args, folder, { ...ENV, TMPDIR }, watch, { detached: true })
+      const run = await execute(
+        process.execPath,
+        args,
+        folder,
+        { ...ENV, TMPDIR, DISABLE_V8_COMPILE_CACHE: '1' },
+        watch,
+        { detached: true },
+      )
       expect([run.code, run.signal], run.output).to.eql(signal ? [null, signal] : [0, null])
       expect([servers.size, readdirSync(TMPDIR), processesWith('cmdline', TMPDIR)]).to.eql([1, [], []])
     })

@@ -50,6 +50,16 @@ export class MemberSteps {
   }
 }
 
+@Steps()
+export class CommitSteps {
+  constructor(private readonly transaction: Transaction) {}
+
+  @When('the scenario commits')
+  async commits(): Promise<void> {
+    await this.transaction.query('COMMIT')
+  }
+}
+
 const [ADDED, LOOKED] = [1, 2]
 
 /** Makes two workers overlap for certain. They meet through advisory locks, which a rollback leaves alone. */

@@ -1,5 +1,5 @@
 import { Component, PostConstruct, PreDestroy, Scenario } from 'cucumber-scenario-scope'
-import { CONNECTION, type Connection } from './connection'
+import { CONNECTION, type Connection } from './database'
 
 @Component({ scope: 'scenario', inject: [CONNECTION, Scenario] })
 export class Transaction {

@@ -88,10 +88,17 @@ function startBeansBehindProxies(slot: Slot): void {
 function construct(slot: Slot, inputs: unknown[], extra: Extra): Pending {
   const { runtime, scope } = slot.store
   if (scope === runtime.graph.swapScope) return followRecipe(slot, inputs, extra)
+  return constructOutside(slot, inputs, extra)
+}
+
+function constructOutside(slot: Slot, inputs: unknown[], extra: Extra): Pending {
+  const { runtime, scope } = slot.store
   const outer = runtime.constructing
   runtime.constructing = slot
   try {
-    return followRecipe(slot, inputs, extra)
+    if (!runtime.aroundLongerLived || slot.plan.definition.recipe.kind === 'value')
+      return followRecipe(slot, inputs, extra)
+    return runtime.inLifeOf(scope, () => followRecipe(slot, inputs, extra))
   } finally {
     runtime.constructing = outer
   }

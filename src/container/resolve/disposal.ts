@@ -22,7 +22,7 @@ export async function disposeBeans(
     }
     const slot = queue.pop()
     if (!slot) return
-    await dispose(slot, failures)
+    await store.runtime.inLifeOf(store.scope, () => dispose(slot, failures))
   }
 }
 

@@ -19,6 +19,7 @@ export const harmlessMembers = new WeakMap<Definition, Readonly<Record<string, r
 
 const STACK_DEPTH = 20
 const misshapen = new WeakSet<Plan>()
+const capturing = new WeakSet<Plan>()
 const seen = new WeakSet<Plan>()
 const suggested = new WeakSet<Plan>()
 
@@ -34,6 +35,8 @@ export function noticeCapture(store: Store, target: Plan, holder: Slot | undefin
   if (!store.active(scope) || runtime.captures.some((known) => known.holder === builder.plan)) return
   const capture = { holder: builder.plan, target, site: new CallSite(noticeCapture, STACK_DEPTH) }
   runtime.captures.push(capture)
+  if (capturing.has(builder.plan)) return
+  capturing.add(builder.plan)
   warnOnce(
     `${describeCapture(capture)}. Whatever it took stays with it, so later ${scope.name}s will use the first one's.\n` +
       `Fix: give ${builder.plan.label} scope: '${scope.name}', or use ${target.label} only in its methods.`,

@@ -49,6 +49,8 @@ export class Runtime {
   readonly managed = new WeakSet<object>()
   /** Sees each bean as it becomes ready. */
   observe: ((slot: Slot) => void) | undefined = undefined
+  /** Encloses the start and the disposal of each bean that outlives the swap scope. */
+  aroundLongerLived: (<T>(work: () => T) => T) | undefined = undefined
   /** The bean outside the swap scope whose constructor, factory or start method is on the stack. */
   constructing: Slot | undefined = undefined
   readonly captures: Capture[] = []
@@ -83,6 +85,13 @@ export class Runtime {
     this.root = new Store(this, scopes.get('singleton') as ScopeBinding, undefined)
     // A singleton's timers and servers must not inherit the context of whichever scenario asked for it first.
     this.root.subject = { label: 'the singleton scope', enter: (work) => this.outside(work) }
+  }
+
+  /** Runs the start or the disposal of a bean of `scope`. */
+  inLifeOf<T>(scope: ScopeBinding, work: () => T): T {
+    const { swapScope } = this.graph
+    const isLongerLived = scope !== swapScope && (scope.isRun || scope.encloses(swapScope))
+    return this.aroundLongerLived && isLongerLived ? this.aroundLongerLived(work) : work()
   }
 
   /** Runs `work` in the async context in which the container was made. */

@@ -1,5 +1,6 @@
 // Puts all hooks, plain functions included, in order. Running other methods in a hook's place would put the wrong name
 // and line in reports, so the builder's lists are sorted instead.
+import { supportCodeLibraryBuilder as builder } from '@cucumber/cucumber'
 import { hooksIn, steerWrapper, type DefinedHook, type HookList } from './builder'
 import { CUCUMBER } from './version'
 
@@ -38,6 +39,16 @@ export function arrangeHooks({ isOwn, orderOf, isDecorated }: HookRoles): void {
     // Version 13 does not pass on a hook's options.
     return wrap(code, options && isDecorated(options) ? options.wrapperOptions : given)
   })
+}
+
+/** Every step and hook as it was defined, and the World's class. */
+export function definedFunctions(): object[] {
+  const steps = (Reflect.get(builder, 'stepDefinitionConfigs') ?? []) as DefinedHook[]
+  const World = Reflect.get(builder, 'World') as object
+  const classes = [World, Reflect.getPrototypeOf(World)]
+  return [...[...steps, ...LISTS.flatMap(hooksIn)].map(({ code }) => code), ...classes].filter(
+    (it) => typeof it === 'function',
+  )
 }
 
 export function hasCoordinatorHooks(): boolean {

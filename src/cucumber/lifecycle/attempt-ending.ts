@@ -1,11 +1,13 @@
 // Ends an attempt, and gathers all that went wrong on the way. Nothing cuts that short.
+import type { AuditVerdict } from '../../audit/audit'
 import { combine, DisposalError, type ScenarioScopeError } from '../../container/errors'
 import { borrowStack } from '../../platform/call-site'
 import { nextTurn } from '../../platform/timers'
-import { warn } from '../../platform/warn'
 import type { Attempt } from '../../scenario/attempt'
 import { strayError, takingStrays } from './strays'
 import { local, type Worker } from './worker'
+
+const NO_FINDINGS: AuditVerdict = { failure: undefined, warning: undefined }
 
 /** The first caller gets the verdict. A later one only waits for the same ending. */
 export function endAttempt(worker: Worker, attempt: Attempt): Promise<ScenarioScopeError | undefined> {
@@ -33,13 +35,11 @@ async function verdict(worker: Worker, attempt: Attempt): Promise<ScenarioScopeE
   if (failures.length > 0) errors.push(borrowStack(new DisposalError(attempt.label, failures), failures[0]?.error))
   // Synchronous steps never reach the event loop, so what they left unhandled would surface many scenarios later.
   await nextTurn()
-  const leak = worker.audit && (await worker.audit.finish(attempt))
-  if (leak && worker.audit?.mode === 'warn') {
-    warn(leak.message)
-    attempt.write('log', [leak.message])
-  } else if (leak && worker.previous) {
-    worker.previous.leak = leak
-    errors.push(leak)
+  const { failure, warning } = worker.audit ? await worker.audit.finish(attempt) : NO_FINDINGS
+  if (warning) attempt.write('log', [warning.message])
+  if (failure && worker.previous) {
+    worker.previous.leak = failure
+    errors.push(failure)
   }
   for (const stray of worker.strays.splice(0)) errors.push(strayError(`Code in ${attempt.label}`, stray))
   return combine(errors)

@@ -4,7 +4,7 @@ import { After, AfterAll, Before, BeforeAll } from '@cucumber/cucumber'
 import { halted } from '../../platform/shutdown'
 import { currentLoad, isLoading, whenLoaded } from '../internals/builder'
 import { refuseSecondCucumber } from '../internals/copies'
-import { arrangeHooks, hasCoordinatorHooks } from '../internals/hook-lists'
+import { arrangeHooks, definedFunctions, hasCoordinatorHooks } from '../internals/hook-lists'
 import { supervise, type MethodChooser } from '../internals/supervise'
 import { prepareForInterruption } from './interruption'
 import { coordinate, takeSeat } from './parallel-run'
@@ -22,11 +22,12 @@ export function install(): Loading | undefined {
   const identity = currentLoad()
   if (local.loading?.identity === identity) return local.loading
   const decorated = new Map<object | string, Decorated>()
-  const loading: Loading = { identity, decorated, library: undefined }
+  const loading: Loading = { identity, decorated, functions: [], library: undefined }
   const own = new Set<object>()
   const isOwn = (options: object): boolean => own.has(options)
   whenLoaded({
     before() {
+      loading.functions = definedFunctions()
       defineOwnHooks(own)
       arrangeHooks({
         isOwn,

@@ -2,6 +2,7 @@
 import { AsyncResource } from 'node:async_hooks'
 import { inspect } from 'node:util'
 import { isMainThread } from 'node:worker_threads'
+import type { Tally } from '../../audit/report'
 import type { Runtime } from '../../container/resolve/runtime'
 import type { HubAddress } from '../../parallel/protocol'
 import { shutDown } from '../../platform/shutdown'
@@ -10,7 +11,7 @@ import { printError, shareWarnings } from '../../platform/warn'
 import type { Library } from '../internals/builder'
 import { hasCoordinatorHooks } from '../internals/hook-lists'
 import { receivedInWorker, sendToWorkers, steerAssignment } from '../internals/workers'
-import { closeHub, endRun, ownRunBeans, watchSignals } from './run-life'
+import { closeHub, endRun, ownRunBeans, passOnTallies, watchSignals } from './run-life'
 import { checkedHost } from './start-up-check'
 import { loadLocking, mentionsLocks } from './turns'
 import { local } from './worker'
@@ -45,6 +46,7 @@ function openHub(): HubAddress {
   try {
     local.hub = new Hub({
       runBeans: () => local.runBeans ?? ownRunBeans(coordinatorRuntime()),
+      report: (tallies) => passOnTallies(tallies as Tally[]),
       interrupted: (signal) => shutDown(signal),
       async finished(hasCrashed) {
         if (!waitsForHooks) return endRun()

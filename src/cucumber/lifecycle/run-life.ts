@@ -1,10 +1,12 @@
 // What outlives the workers: the run beans, and the hub of a parallel run.
+import type { Tally } from '../../audit/report'
 import { DisposalError, type ScenarioScopeError } from '../../container/errors'
 import type { Runtime } from '../../container/resolve/runtime'
 import type { Slot } from '../../container/resolve/slot'
 import type { RunBeans } from '../../parallel/run-beans'
 import { borrowStack } from '../../platform/call-site'
 import { listenForSignals, putOffExits, standDown } from '../../platform/shutdown'
+import { warn } from '../../platform/warn'
 import { configured } from '../../scenario/settings'
 import { local } from './worker'
 
@@ -36,9 +38,22 @@ export async function leaveRun(): Promise<ScenarioScopeError | undefined> {
 export async function endRun(): Promise<ScenarioScopeError | undefined> {
   const failures = (await local.runBeans?.close()) ?? []
   local.runBeans = undefined
+  const summary = local.summary?.render()
+  local.summary = undefined
+  if (summary) warn(summary)
   closeHub()
   standDown()
   return failures.length > 0 ? borrowStack(new DisposalError('the run scope', failures), failures[0]?.error) : undefined
+}
+
+/** The audit's summary is printed once, at the end of the run. */
+export async function passOnTallies(tallies: Tally[]): Promise<void> {
+  if (tallies.length === 0 || (await local.parallel?.seat.report(tallies))) return
+  const { Summary } = require('../../audit/report') as typeof import('../../audit/report')
+  local.summary ??= new Summary()
+  local.summary.add(tallies)
+  // A worker that cannot reach the hub.
+  if (local.parallel) warn(local.summary.render() as string)
 }
 
 export function closeHub(): void {

@@ -51,7 +51,9 @@ function clearTheWay(worker: Worker, { pickle }: ITestCaseHookParameter): Pendin
 }
 
 function openInTurn(worker: Worker, world: object, hook: ITestCaseHookParameter): Pending {
-  const waiting = awaitTurn(worker, hook)
+  const turn = awaitTurn(worker, hook)
+  // Probes look at what is shared, so they need the locks too.
+  const waiting = turn ? turn.then(() => worker.audit?.readProbes()) : worker.audit?.readProbes()
   if (!waiting) return open(worker, world, hook)
   return takingStrays(worker, waiting, (error) => chargeStray(worker, error)).then(() => open(worker, world, hook))
 }

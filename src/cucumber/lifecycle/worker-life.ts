@@ -4,9 +4,9 @@ import { combine, numbered, type ScenarioScopeError } from '../../container/erro
 import { putOffExits } from '../../platform/shutdown'
 import { nextTurn } from '../../platform/timers'
 import { bypassStderrStream, flushWarnings, warn } from '../../platform/warn'
-import { auditMode, configured, listOf } from '../../scenario/settings'
+import { auditMode, configured, isRestoring, listOf } from '../../scenario/settings'
 import { endLeftover } from './attempt-ending'
-import { leaveRun, watchSignals } from './run-life'
+import { leaveRun, passOnTallies, watchSignals } from './run-life'
 import { checkedHost } from './start-up-check'
 import { chargeStray, takingStrays, watchForStrays } from './strays'
 import { loadLocking } from './turns'
@@ -16,10 +16,11 @@ import { local, type RunContext, type Worker } from './worker'
 export function currentWorker({ parameters }: RunContext): Worker {
   if (local.worker) return local.worker
   bypassStderrStream()
-  const mode = auditMode()
+  const settings = { mode: auditMode(), restores: isRestoring(), ignored: listOf(configured.settings.auditIgnore) }
   const host = checkedHost(parameters)
-  const audit =
-    mode === 'off' ? undefined : new (loadAudit().Audit)(host, mode, listOf(configured.settings.auditIgnore))
+  const glue = (): object[] => local.loading?.functions ?? []
+  const isAudited = settings.mode !== 'off' || settings.restores
+  const audit = isAudited ? new (loadAudit().Audit)(host.root.runtime, { ...settings, glue }) : undefined
   watchForStrays()
   local.worker = {
     phase: 'opening',
@@ -69,7 +70,9 @@ async function close(worker: Worker): Promise<ScenarioScopeError | undefined> {
   await takingStrays(worker, host.close().then(nextTurn), (error) => chargeStray(worker, error))
   worker.phase = 'closed'
   local.worker = undefined
-  if (audit?.mode === 'fail' && host.lateAccesses.length > 0) {
+  audit?.close()
+  if (audit) await passOnTallies(audit.summary.tallies)
+  if (['fail', 'strict'].includes(audit?.settings.mode as string) && host.lateAccesses.length > 0) {
     const problem = `Code outlived its scenario:\n${numbered(host.lateAccesses)}`
     host.lateFailures.push(new AuditError(problem, 'await that work, or stop it on Scenario.signal.'))
   }

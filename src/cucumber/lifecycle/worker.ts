@@ -1,5 +1,6 @@
 // The worker that this process or thread is. A serial run has one too. Its life is ours to keep, whatever Cucumber calls.
 import type { Audit } from '../../audit/audit'
+import type { Summary } from '../../audit/report'
 import type { Definition } from '../../container/declare/definition'
 import type { ScenarioScopeError } from '../../container/errors'
 import type { Claim } from '../../parallel/claims'
@@ -41,6 +42,8 @@ export interface Loading {
   readonly identity: object
   /** Decorated steps and hooks, by the options that Cucumber was given, and parameter types by name. */
   readonly decorated: Map<object | string, Decorated>
+  /** Those of the steps and hooks, and the World's class, before any wrapper. */
+  functions: object[]
   /** Once it has been finalized. */
   library: Library | undefined
 }
@@ -58,6 +61,8 @@ export const local = {
   parallel: undefined as { readonly id: string; readonly seat: Seat } | undefined,
   /** In the coordinating process of a parallel run. */
   hub: undefined as Hub | undefined,
+  /** There or in a serial run: what the audit has warned of. */
+  summary: undefined as Summary | undefined,
   /** There or in a serial run, from the first time that one is needed. */
   runBeans: undefined as RunBeans | undefined,
   worker: undefined as Worker | undefined,

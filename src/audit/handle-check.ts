@@ -2,9 +2,11 @@
 // the process alive count: HTTP clients unref their idle keep-alive sockets, and those are not leaks.
 import { createHook, executionAsyncResource, type AsyncHook } from 'node:async_hooks'
 import { CallSite } from '../platform/call-site'
-import { startTimer } from '../platform/timers'
+import { startTimer, stopTimer } from '../platform/timers'
 import type { Attempt } from '../scenario/attempt'
 import { contextAttempt } from '../scenario/current-attempt'
+import type { Finding } from './finding'
+import type { KeptHandles } from './kept-handles'
 
 interface Handle {
   readonly _destroyed?: boolean
@@ -36,45 +38,60 @@ const HOPS = new Set(['TickObject', 'GETADDRINFOREQWRAP'])
 const GRACE_STEPS = [1, 4, 15, 30, 50, 100]
 const STACK_DEPTH = 30
 
-export class HandleAudit {
+export class HandleCheck {
   readonly #started: Started[] = []
   readonly #hook: AsyncHook
 
-  constructor(attempt: Attempt) {
+  constructor(attempt: Attempt, isModuleLoading: () => boolean) {
     const hops = new WeakMap<object, CallSite>()
     const init = (_id: number, type: string, _trigger: number, handle: Handle): void => {
       const kind = KINDS.get(type)
       if (!(kind || HOPS.has(type)) || contextAttempt() !== attempt) return
       const site = new CallSite(init, STACK_DEPTH)
+      if (isModuleLoading()) return
       if (kind) this.#started.push({ kind, handle, site, hop: hops.get(executionAsyncResource()) })
       else hops.set(handle, site)
     }
     this.#hook = createHook({ init }).enable()
   }
 
-  /** `exempt` is asked only if something is open, because it is costly. */
-  async findings(exempt: () => ReadonlySet<unknown>): Promise<string[]> {
+  stop(): void {
     this.#hook.disable()
-    let open = this.#started.filter(isOpen)
+  }
+
+  /** `kept` is asked only if something is open, because it is costly. */
+  async findings(kept: () => KeptHandles): Promise<Finding[]> {
+    // A timer that no line of the user's has led to is Node's or a package's own.
+    let open = this.#started.filter(
+      (started) => isOpen(started) && !started.site.isInModuleBody && (started.kind !== TIMER || started.site.isUsers),
+    )
     if (open.length === 0) return []
-    const allowed = exempt()
-    open = open.filter(({ handle }) => !allowed.has(handle))
-    // Timers are judged now, or one that is about to fire would slip through. Node's own have no line to show.
-    const timers = open.filter(({ kind, site }) => kind === TIMER && site.isKnown)
+    const keeper = kept()
+    open = open.filter(({ handle }) => !keeper.keeps(handle))
+    // Timers are judged now, or one that is about to fire would slip through.
+    const timers = open.filter(({ kind }) => kind === TIMER)
     let others = open.filter(({ kind }) => kind !== TIMER)
     for (const delay of GRACE_STEPS) {
       if (others.length > 0) await new Promise((resolve) => startTimer(resolve, delay))
       others = others.filter(isOpen)
     }
-    const findings = new Set([...timers, ...others].map((started) => finding(started.kind, started)))
     // A child's standard streams are part of the same leak.
-    for (const started of others) if (started.kind === CHILD) findings.delete(finding(PIPE, started))
-    return [...findings]
+    const children = new Set(others.filter(({ kind }) => kind === CHILD).map(startOf))
+    return [...timers, ...others.filter((started) => started.kind !== PIPE || !children.has(startOf(started)))].map(
+      findingOf,
+    )
   }
 }
 
-function finding(kind: string, { site, hop }: Started): string {
-  return `${kind} was left open, started at ${site.isKnown ? site : (hop ?? site)}`
+function findingOf(started: Started): Finding {
+  const { kind, handle } = started
+  const path = startOf(started)
+  const undo = kind === TIMER ? (): boolean => (stopTimer(handle as NodeJS.Timeout), true) : undefined
+  return { kind: 'handle', path, text: `${kind} was left open, started at ${path}`, isNewKind: false, undo }
+}
+
+function startOf({ site, hop }: Started): string {
+  return String(site.isKnown ? site : (hop ?? site))
 }
 
 function isOpen({ handle }: Started): boolean {
