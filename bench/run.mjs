@@ -17,6 +17,7 @@ const SECTIONS = {
   audit,
   libraries: auditLibraries,
   locks,
+  masking: micro('masking'),
 }
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)

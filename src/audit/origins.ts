@@ -6,7 +6,7 @@ import { Server } from 'node:net'
 import { Stream } from 'node:stream'
 import { fileURLToPath } from 'node:url'
 import { types } from 'node:util'
-import { isLibraryFile } from '../platform/call-site'
+import { isLibraryFile } from '../platform/stack'
 import type { Inspector, Script } from './inspector'
 
 export type Origin =

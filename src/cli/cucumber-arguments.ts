@@ -24,6 +24,11 @@ export function splitArguments(words: readonly string[]): Argument[] {
   const parsed: Argument[] = []
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     if (word === '--') continue
+    // `-bp ci` is `-b -p ci`.
+    if (/^-[bd]./.test(word)) {
+      rest.unshift(word.slice(0, 2), `-${word.slice(2)}`)
+      continue
+    }
     const [, option, joined] = /^(--[^=]+)(?:=(.*))?$/s.exec(word) ?? /^(-.)(.+)?$/s.exec(word) ?? []
     const name = option && (LONG_NAMES[option] ?? option)
     const following = name && joined === undefined && !FLAGS.test(name) ? rest.splice(0, 1) : undefined
@@ -43,6 +48,8 @@ export function wordsWithout(parsed: readonly Argument[], options: readonly (str
 
 export async function configurationFor(words: readonly string[]): Promise<IRunConfiguration> {
   const parsed = splitArguments(words)
+  // Configuration files are code, and some look at the command line.
+  process.argv.splice(2, Infinity, ...words)
   const { runConfiguration } = await loadConfiguration({
     file: valuesOf(parsed, '--config').at(-1),
     profiles: valuesOf(parsed, '--profile'),

@@ -11,11 +11,13 @@ Commands:
   graph                       Print the beans, their scopes and their dependencies.
   bisect [cucumber-js args]   Find the earlier scenarios that make a later one fail.
 
-Options of check and graph:
+check, graph and bisect take the arguments of cucumber-js, such as:
   -p, --profile <name>        A profile of the Cucumber configuration (repeatable).
   -c, --config <file>         The Cucumber configuration file.
       --world-parameters <json>
-  -f, --format <format>       For graph: text (the default), mermaid or json.
+
+Option of graph:
+  -f, --format <format>       text (the default), mermaid or json.
 
 Exit codes:
   0    Done. For bisect: a polluter was found.
@@ -29,8 +31,8 @@ type Command = (args: string[]) => Promise<number> | number
 // Loaded on demand, because `init` has to work before Cucumber is installed.
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ['init', async () => (await import('./init/command.js')).init],
-  ['check', async () => (await import('./inspect.js')).check],
-  ['graph', async () => (await import('./inspect.js')).graph],
+  ['check', async () => (await import('./inspect/command.js')).check],
+  ['graph', async () => (await import('./inspect/command.js')).graph],
   ['bisect', async () => (await import('./bisect/command.js')).bisect],
 ])
 
@@ -50,7 +52,7 @@ function report(error: unknown): number {
   return EXIT.unusable
 }
 
-// Support code may have left something open, which must not keep a finished command waiting.
+// A process that the suite left behind may hold one of our pipes, which must not keep a finished command waiting.
 void main(process.argv.slice(2))
   .catch(report)
   .then((code) => process.stdout.write('', () => process.stderr.write('', () => process.exit(code))))

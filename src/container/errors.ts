@@ -1,5 +1,6 @@
 // The errors of wiring, creation and disposal. Each one says what is wrong and ends with the fix.
 import { inspect } from 'node:util'
+import { keepUsersFrames } from '../platform/stack'
 
 /** The base of every error this library throws. */
 export class ScenarioScopeError extends Error {
@@ -10,7 +11,13 @@ export class ScenarioScopeError extends Error {
 }
 
 /** A decorator or a definition is malformed. */
-export class DefinitionError extends ScenarioScopeError {}
+export class DefinitionError extends ScenarioScopeError {
+  /** @internal Most are thrown while support code loads, and Cucumber prints those with every frame. */
+  constructor(...args: ConstructorParameters<typeof ScenarioScopeError>) {
+    super(...args)
+    keepUsersFrames(this)
+  }
+}
 
 /** No bean answers to a class, token or name. */
 export class MissingBeanError extends ScenarioScopeError {}

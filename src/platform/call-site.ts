@@ -1,29 +1,35 @@
 // Stack capture. Errors and reports must point at the user's file and line, but declarations are processed long after
 // the user's code called us. A frame is recorded at that call and source-mapped only when somebody reads it.
-import { isAbsolute, join, relative, sep } from 'node:path'
-import { fileURLToPath } from 'node:url'
-import { decoratorLine, type Decoration } from './decorator-line'
+import { relative } from 'node:path'
+import { declarationLine, decoratorLine, holdsDecorator, type Decoration } from './decorator-line'
+import { framesIn, isDecoratorHelper, isInPackage, type Frame } from './stack'
 
 type Boundary = (...args: never[]) => unknown
+type Trace = { stack?: unknown }
 
-interface Frame {
-  readonly file: string
-  readonly line: number
-}
-
-const LIBRARY_FOLDERS = ['dist', 'src'].map((folder) => join(__dirname, '..', '..', folder) + sep)
+/** Enough to get past a wrapping decorator, reflect-metadata and the compiler's helper. */
+const APPLICATION_DEPTH = 7
 
 export class CallSite {
   /** Set when the call turns out to be a decorator of a named class. */
   decoration: Decoration | undefined = undefined
-  readonly #trace: { stack?: unknown } = {}
+  readonly #trace: Trace
+  #application: Trace | undefined
 
   /** Records up to `depth` frames, starting at whoever called `boundary`. */
   constructor(boundary: Boundary, depth: number = 1) {
-    const limit = Error.stackTraceLimit
-    Error.stackTraceLimit = depth
-    Error.captureStackTrace(this.#trace, boundary)
-    Error.stackTraceLimit = limit
+    this.#trace = record(boundary, depth)
+  }
+
+  static behindHelpers(boundary: Boundary, decoration: Decoration): CallSite {
+    const site = new CallSite(boundary, APPLICATION_DEPTH + 2)
+    site.decoration = decoration
+    return site
+  }
+
+  /** Call as the decorator that was made here is applied. If a helper function made it, the class is the better place. */
+  noteApplication(boundary: Boundary): void {
+    this.#application = record(boundary, APPLICATION_DEPTH)
   }
 
   /** Whether any recorded frame lies outside Node and this library. */
@@ -33,7 +39,7 @@ export class CallSite {
 
   /** Whether any recorded frame lies in the user's own code, and not just in their packages. */
   get isUsers(): boolean {
-    return this.#frames().some(({ file }) => !file.includes(`${sep}node_modules${sep}`))
+    return this.#frames().some((frame) => !isInPackage(frame))
   }
 
   /** Whether an ES module was being evaluated. */
@@ -44,7 +50,7 @@ export class CallSite {
   /** `file:line` of the nearest frame in the user's own code, or else in one of their packages. */
   toString(): string {
     const frames = this.#frames()
-    const frame = frames.find(({ file }) => !file.includes(`${sep}node_modules${sep}`)) ?? frames[0]
+    const frame = frames.find((candidate) => !isInPackage(candidate)) ?? frames[0]
     return frame ? `${relative(process.cwd(), frame.file)}:${frame.line}` : 'unknown location'
   }
 
@@ -63,43 +69,33 @@ export class CallSite {
 
   #frames(): Frame[] {
     const { decoration } = this
-    return String(this.#trace.stack)
-      .split('\n')
-      .flatMap(parseFrame)
-      .filter((frame) => !isOwn(frame))
-      .map(({ file, line }) => ({ file, line: decoration ? decoratorLine(file, line, decoration) : line }))
+    const frames = framesIn(this.#trace.stack)
+    if (!decoration) return frames
+    const atClass = this.#classBehindHelper(frames[0])
+    if (atClass) return [{ ...atClass, line: declarationLine(atClass.file, decoration) ?? atClass.line }]
+    return frames
+      .filter((frame) => !isDecoratorHelper(frame))
+      .map((frame) => ({ ...frame, line: decoratorLine(frame.file, frame.line, decoration) }))
+  }
+
+  #classBehindHelper(made: Frame | undefined): Frame | undefined {
+    // Reading a stack is slow, so the second is read only where the first does not show the decorator itself.
+    if (!this.#application || (made && !made.name && holdsDecorator(made.file, made.line))) return undefined
+    const applying = framesIn(this.#application.stack)
+    const helper = applying.findLastIndex(isDecoratorHelper)
+    const atClass = helper === -1 ? undefined : applying[helper + 1]
+    const [first] = applying
+    const isAppliedByHand = first && !isInPackage(first) && !isDecoratorHelper(first) && first.file === made?.file
+    const isMadeElsewhere = !made || isInPackage(made) || (made.name !== '' && made.name !== atClass?.name)
+    return isAppliedByHand || isMadeElsewhere ? atClass : undefined
   }
 }
 
-/** Gives `error` the frames of `cause`, because Cucumber prints the outer error's stack only. */
-export function borrowStack<E extends Error>(error: E, cause: unknown): E {
-  const frames = cause instanceof Error ? (cause.stack?.match(/^ {4}at .*$/gm) ?? []) : []
-  if (frames.length > 0) error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n')
-  return error
-}
-
-/** Cucumber takes its own frames out of a step's failure. Ours would bury the user's just the same. */
-export function hideOwnFrames(error: unknown): void {
-  if (!(error instanceof Error) || typeof error.stack !== 'string') return
-  const lines = error.stack.split('\n')
-  const kept = lines.filter((line) => !line.startsWith('    at ') || !parseFrame(line).some(isOwn))
-  // When Cucumber's is the first frame left, it takes the error for its own and shows every frame.
-  const isUsersNext = !kept.find((line) => line.startsWith('    at '))?.includes(join('@cucumber', 'cucumber'))
-  if (kept.length < lines.length && isUsersNext) Reflect.set(error, 'stack', kept.join('\n'))
-}
-
-export function isLibraryFile(file: string): boolean {
-  return LIBRARY_FOLDERS.some((folder) => file.startsWith(folder))
-}
-
-function isOwn({ file }: Frame): boolean {
-  return isLibraryFile(file)
-}
-
-function parseFrame(text: string): Frame[] {
-  const match = text.endsWith(')') ? / \((.+):(\d+):\d+\)$/.exec(text) : /at (?:async )?(.+):(\d+):\d+$/.exec(text)
-  if (!match) return []
-  const [, location = '', line = ''] = match
-  const file = location.startsWith('file://') ? fileURLToPath(location) : location
-  return isAbsolute(file) ? [{ file, line: Number(line) }] : []
+function record(boundary: Boundary, depth: number): Trace {
+  const trace = {}
+  const limit = Error.stackTraceLimit
+  Error.stackTraceLimit = depth
+  Error.captureStackTrace(trace, boundary)
+  Error.stackTraceLimit = limit
+  return trace
 }

@@ -5,32 +5,25 @@ import { readFileSync } from 'node:fs'
 export interface Decoration {
   /** Such as `@Given`. */
   readonly decorator: string
-  readonly className: string
+  /** A standard decorator of a member is not told. */
+  readonly className: string | undefined
   readonly member?: string | undefined
   /** Text among its arguments, which tells stacked decorators apart. */
   readonly text?: string | undefined
 }
 
 export function decoratorLine(file: string, reported: number, decoration: Decoration): number {
-  const { decorator, className, member, text = '' } = decoration
+  const { decorator, member, text = '' } = decoration
+  if (decoration.className === undefined) return reported
   const lines = linesOf(file)
   // Without regard to case, because the cucumber-tsflow adapter spells the same decorators in lower case.
-  const isDecorator = (line: string = ''): boolean => line.toLowerCase().includes(`${decorator.toLowerCase()}(`)
+  const isDecorator = (line: string = ''): boolean =>
+    [...'( '].some((next) => `${line.trimEnd()} `.toLowerCase().includes(decorator.toLowerCase() + next))
   const hasText = (index: number): boolean => `${lines[index]}${lines[index + 1]}`.includes(text)
   const isHere = isDecorator(lines[reported - 1])
   if (isHere && hasText(reported - 1)) return reported
 
-  const classLine = lines.findIndex((line) =>
-    line
-      .split(/[^\w$]+/)
-      .join(' ')
-      .concat(' ')
-      .includes(`class ${className} `),
-  )
-  const declares = (line: string): boolean =>
-    [...'(<!?:'].some((next) => ` ${line}`.replaceAll('\t', ' ').includes(` ${member}${next}`))
-  const target =
-    member === undefined ? classLine : lines.findIndex((line, index) => index >= classLine && declares(line))
+  const [classLine, target] = declarationsIn(lines, decoration)
   const above = [...lines.keys()]
     .slice(member === undefined ? 0 : classLine, target + 1)
     .filter((index) => isDecorator(lines[index]))
@@ -40,6 +33,28 @@ export function decoratorLine(file: string, reported: number, decoration: Decora
     above.findLast(hasText) ??
     (isHere ? undefined : above.at(-1))
   return found === undefined ? reported : found + 1
+}
+
+/** The line of the decorated member or class itself. */
+export function declarationLine(file: string, decoration: Decoration): number | undefined {
+  const [classLine, target] = declarationsIn(linesOf(file), decoration)
+  return classLine === -1 || target === -1 ? undefined : target + 1
+}
+
+export function holdsDecorator(file: string, line: number): boolean {
+  return /^\s*@/.test(linesOf(file)[line - 1] ?? '')
+}
+
+function declarationsIn(
+  lines: readonly string[],
+  { className, member }: Decoration,
+): [ofClass: number, target: number] {
+  const words = (line: string): string => `${line.split(/[^\w$]+/).join(' ')} `
+  const classLine = lines.findIndex((line) => words(line).includes(className ? `class ${className} ` : 'class '))
+  if (member === undefined) return [classLine, classLine]
+  const declares = (line: string): boolean =>
+    [...'(<!?:'].some((next) => ` ${line}`.replaceAll('\t', ' ').includes(` ${member}${next}`))
+  return [classLine, lines.findIndex((line, index) => index >= classLine && declares(line))]
 }
 
 /** Decorators come file by file, so only the last file is kept. */

@@ -58,7 +58,12 @@ function tryWriting(): boolean {
   return true
 }
 
-let isNews = (_message: string): boolean => true
+let claim = (_message: string): boolean => true
+
+/** True in only one process or thread of a parallel run. */
+export function isNews(message: string): boolean {
+  return claim(message)
+}
 
 /** For a message that each worker of a run would repeat. */
 export function warnOnce(message: string, topic: string = message): void {
@@ -66,5 +71,5 @@ export function warnOnce(message: string, topic: string = message): void {
 }
 
 export function shareWarnings(isFirstToSay: (message: string) => boolean): void {
-  isNews = isFirstToSay
+  claim = isFirstToSay
 }

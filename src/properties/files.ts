@@ -1,12 +1,16 @@
 // Loads the configured files, their profile overlays and the world parameters into one tree.
 import { existsSync } from 'node:fs'
-import { extname } from 'node:path'
+import { basename, extname } from 'node:path'
+import { documentNode, refuseTwoSpellings } from './document'
 import { PropertyError } from './errors'
+import { overlay } from './overlay'
+import { applies } from './sections'
 import { readSource, type SourceText } from './source-text'
-import { documentNode, EMPTY, nodeOfData, overlay, type PropertyNode } from './tree'
+import { EMPTY, type PropertyNode } from './tree'
 
 interface Format {
-  parse(source: SourceText): PropertyNode | undefined
+  /** One node for each section of the file. */
+  parse(source: SourceText): PropertyNode[]
 }
 
 // Required on first use, so that a suite loads only the parsers it needs.
@@ -15,44 +19,68 @@ const FORMATS = new Map<string, () => Format>([
   ['.yml', () => require('./yaml-format') as Format],
   ['.json', () => require('./json-format') as Format],
   ['.properties', () => require('./properties-format') as Format],
+  ['.env', () => require('./env-format') as Format],
 ])
+/** A profile's file may be in any of these when the main file is. */
+const SPRING_EXTENSIONS = ['.yaml', '.yml', '.properties']
 
-/** Later layers win: each file in order, then each profile's files, then the parameters. */
-export function loadTree(
+/** Later layers win: each file in order, then each profile's files. Adds the profiles that it has a use for to `used`. */
+export function loadFiles(
   files: readonly string[],
   profiles: readonly string[],
-  parameters: object,
-  report: (problem: PropertyError) => void,
+  used: Set<string>,
+  attempt: (load: () => void) => void,
 ): PropertyNode {
-  const overlays = profiles.flatMap((profile) => files.map((file) => profileFile(file, profile))).filter(existsSync)
-  const layers = [...files, ...overlays].map((file) => () => readFile(file))
-  layers.push(() => documentNode(nodeOfData(parameters, 'world parameters').children ?? []))
-  return layers.reduce((tree, read) => {
-    try {
-      return overlay(tree, read())
-    } catch (error) {
-      if (!(error instanceof PropertyError)) throw error
-      report(error)
-      return tree
-    }
-  }, EMPTY)
+  const overlays = profiles.flatMap((profile) => {
+    const found = files.flatMap((file) => profileFiles(file, profile, files))
+    if (found.length > 0) used.add(profile)
+    return found
+  })
+  let tree = EMPTY
+  for (const file of [...files, ...overlays]) {
+    attempt(() => {
+      const sections = readSections(file)
+      for (const section of sections) {
+        if (applies(section, sections.length > 1, profiles, used)) tree = overlay(tree, section)
+      }
+    })
+  }
+  return tree
 }
 
-function profileFile(file: string, profile: string): string {
+function profileFiles(file: string, profile: string, configured: readonly string[]): string[] {
+  if (isDotEnv(file)) return [`${file}.${profile}`].filter(existsSync)
   const extension = extname(file)
-  return `${file.slice(0, file.length - extension.length)}-${profile}${extension}`
+  const stem = file.slice(0, file.length - extension.length)
+  const others = SPRING_EXTENSIONS.includes(extension) ? SPRING_EXTENSIONS : []
+  // A main file in another format finds its own overlay, in its own turn.
+  const unclaimed = others.filter((other) => !configured.includes(stem + other))
+  return [...unclaimed, extension].map((ending) => `${stem}-${profile}${ending}`).filter(existsSync)
 }
 
-function readFile(file: string): PropertyNode {
-  const format = FORMATS.get(extname(file).toLowerCase())
+/** `.env` or `.env.local`, but not `.env.json`. */
+function isDotEnv(file: string): boolean {
+  return /^\.env($|\.)/.test(basename(file)) && !FORMATS.has(extname(file).toLowerCase())
+}
+
+function readSections(file: string): PropertyNode[] {
+  const extension = isDotEnv(file) ? '.env' : extname(file).toLowerCase()
+  const format = FORMATS.get(extension)
   if (!format) {
     const fix = `give it one of the extensions ${[...FORMATS.keys()].join(', ')}.`
     throw new PropertyError(`The format of the property file ${file} is unknown.`, fix)
   }
-  const root = format().parse(readSource(file)) ?? EMPTY
-  if (root.children) return documentNode(root.children)
-  throw new PropertyError(
-    `${root.origin} holds a list or a single value.`,
-    'make the top level a map of names to values.',
-  )
+  return format()
+    .parse(readSource(file, extension === '.properties'))
+    .map((root) => {
+      refuseTwoSpellings(root)
+      if (root.children) return documentNode(root.children)
+      const lacksSpace = /^[\w.-]+[:=]\S/.test(String(root.scalar))
+      throw new PropertyError(
+        `${root.origin} holds a list or a single value.`,
+        lacksSpace
+          ? 'write `name: value`, and add a space after the colon.'
+          : 'make the top level a map of names to values.',
+      )
+    })
 }

@@ -2,10 +2,11 @@
 import { createScanner, parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser'
 import { PropertyError } from './errors'
 import { MAX_DEPTH, MAX_VALUES, tooDeep, tooMany } from './limits'
+import { windowsPathFault } from './slips'
 import type { SourceText } from './source-text'
 import { mapNode, scalarNode, type PropertyNode } from './tree'
 
-export function parse(source: SourceText): PropertyNode | undefined {
+export function parse(source: SourceText): PropertyNode[] {
   checkLimits(source)
   const errors: ParseError[] = []
   const tree = parseTree(source.text, errors, { allowEmptyContent: true, allowTrailingComma: true })
@@ -16,7 +17,7 @@ export function parse(source: SourceText): PropertyNode | undefined {
       'correct that line.',
     )
   }
-  return tree && convert(tree, source)
+  return tree ? [convert(tree, source)] : []
 }
 
 /** The parser is recursive, so the depth is checked before it runs. */
@@ -46,5 +47,6 @@ function convert(node: Node, source: SourceText): PropertyNode {
       pairs.map(([key, value]) => [key.value as string, convert(value, source)]),
     )
   }
-  return scalarNode(origin, node.value, source.text.slice(offset, offset + length))
+  const typed = source.text.slice(offset, offset + length)
+  return { ...scalarNode(origin, node.value, typed), fault: windowsPathFault(typed.slice(1)) }
 }

@@ -15,6 +15,6 @@ export function tooDeep(origin: string): PropertyError {
 export function tooMany(origin: string): PropertyError {
   return new PropertyError(
     `Properties expand to more than ${MAX_VALUES} values (${origin}).`,
-    'use fewer aliases or placeholders that repeat each other.',
+    'keep bulk data in a file of its own, and use fewer aliases or placeholders that repeat each other.',
   )
 }

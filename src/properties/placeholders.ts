@@ -15,16 +15,20 @@ export class Expansion {
     private readonly environment: Readonly<Record<string, string | undefined>>,
     /** Gets the name of each placeholder. */
     private readonly asked?: Set<string>,
+    /** Gives numbers and booleans as they were typed. */
+    private readonly asText: boolean = false,
   ) {}
 
   valueOf(node: PropertyNode, path: string): unknown {
     if (++this.#values > MAX_VALUES) throw tooMany(node.origin)
-    if (node.items) return Object.freeze(node.items.map((item, index) => this.valueOf(item, `${path}.${index}`)))
+    if (node.fault) throw failure(path, node, node.fault.problem, node.fault.fix)
     if (!('scalar' in node)) {
+      if (node.items) return Object.freeze(node.items.map((item, index) => this.valueOf(item, `${path}.${index}`)))
       const entries = [...(node.children ?? [])].map(([key, child]) => [key, this.valueOf(child, `${path}.${key}`)])
       return Object.freeze(Object.fromEntries(entries))
     }
-    if (typeof node.scalar !== 'string' || !node.scalar.includes('${')) return node.scalar
+    if (typeof node.scalar !== 'string') return this.#plain(node)
+    if (!node.scalar.includes('${') || node.variable === 'literal') return node.scalar
     const repeated = this.#trail.findIndex(([, earlier]) => earlier === node)
     if (repeated !== -1) {
       const cycle = [...this.#trail.slice(repeated).map(([name]) => name), path].join(' -> ')
@@ -39,6 +43,13 @@ export class Expansion {
     } finally {
       this.#trail.pop()
     }
+  }
+
+  /** Through a placeholder, a number stays one only where that loses nothing of what was typed. */
+  #plain({ scalar, typed }: PropertyNode): unknown {
+    if (scalar === null || typed === undefined) return scalar
+    const isNamed = this.#trail.length > 0
+    return this.asText || (isNamed && typeof scalar === 'number' && String(scalar) !== typed) ? typed : scalar
   }
 
   #expand(text: string, path: string, node: PropertyNode, depth: number): unknown {
@@ -79,13 +90,21 @@ export class Expansion {
     if (property && !isSelf) return this.valueOf(property, name)
     if (variable !== undefined) return variable
     if (hasDefault) return this.#expand(placeholder.slice(name.length + 1), path, node, depth + 1)
-    // What does not look like a name is more likely part of a password.
-    const shown = /^[A-Za-z_][\w.-]*$/.test(name) ? `\${${name}}` : 'a placeholder'
+    const shown = mayShow(name, path, String(node.scalar)) ? `\${${name}}` : 'a placeholder'
     throw new PropertyError(
       `The property ${path} (${node.origin}) needs ${shown}, which is neither a property nor an environment variable.`,
       'set it, give a default as in ${NAME:default}, or write $${ for plain text.',
     )
   }
+}
+
+/** What looks like a placeholder may be part of a password. */
+function mayShow(name: string, path: string, text: string): boolean {
+  if (!/^[A-Za-z_][\w.-]*$/.test(name)) return false
+  const { isSecretName } = require('../platform/secret-names') as typeof import('../platform/secret-names')
+  const { maskSecrets } = require('../platform/mask-secrets') as typeof import('../platform/mask-secrets')
+  if (!path.split('.').some(isSecretName) && maskSecrets(text).includes(name)) return true
+  return /^[A-Z]+(_[A-Z\d]+)+$/.test(name) || (text === `\${${name}}` && isSecretName(name) && !/\d/.test(name))
 }
 
 function closingBrace(text: string, start: number): number {

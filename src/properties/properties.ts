@@ -1,8 +1,9 @@
 // Reads values from the loaded properties.
 import { warnOnce } from '../platform/warn'
+import { convertLike } from './conversions'
 import { PropertyError } from './errors'
 import { Expansion, PlaceholderCycle } from './placeholders'
-import { convertLike, deepFreeze, isSchema, validate, type StandardSchema } from './schema'
+import { deepFreeze, isSchema, validate, type StandardSchema } from './schema'
 import { find, type PropertyNode } from './tree'
 
 /** The run's properties and profiles. Injectable. Every value it gives is frozen. */
@@ -14,6 +15,7 @@ export class Properties {
   /** The paths that have been asked for, and those whose world parameter has changed since it was read. */
   readonly #asked = new Set<string>()
   #outdated: string[] = []
+  readonly #shadowed = new Set<string>()
   // A copy, so that a scenario that changes the environment does not change properties for the next one.
   readonly #environment = { ...process.env }
 
@@ -46,8 +48,11 @@ export class Properties {
     const node = find(this.#root, path)
     const found = node && new Expansion(this.#root, this.#environment, this.#asked).valueOf(node, path)
     const subject = `The property ${path} (${node?.origin ?? 'not set'}), asked for by ${holder},`
-    if (isSchema(rule)) return validate(rule, found, subject)
-    if (node && (found !== null || required)) return convertLike(rule, found, subject)
+    if (node?.variable) this.#warnIfShadowed(path, node, found)
+    if (node && required) return found
+    const typed = node && new Expansion(this.#root, this.#environment, undefined, true).valueOf(node, path)
+    if (isSchema(rule)) return validate(rule, found, typed, subject)
+    if (node && found !== null) return convertLike(rule, found, typed, subject)
     if (!required) return deepFreeze(rule)
     throw new PropertyError(
       `The property ${path} is not set, but ${holder} needs it. Looked in: ${[...this.#files, 'world parameters'].join(', ')}.`,
@@ -74,6 +79,16 @@ export class Properties {
   markOutdated(paths: string[]): void {
     this.#outdated = paths
     this.#warnOfOutdated()
+  }
+
+  /** dotenv lets the environment win, so that is what its users expect. */
+  #warnIfShadowed(name: string, { origin }: PropertyNode, value: unknown): void {
+    if (!Object.hasOwn(this.#environment, name) || this.#environment[name] === value || this.#shadowed.has(name)) return
+    this.#shadowed.add(name)
+    warnOnce(
+      `${name} is read from ${origin}, though the environment gives it another value.\n` +
+        `Fix: to let the environment win, write ${name}=\${${name}:-default} there.`,
+    )
   }
 
   #warnOfOutdated(): void {

@@ -1,5 +1,6 @@
-// Checks and converts a value, by a Standard Schema or by the type of its default.
+// Checks and converts a value by a Standard Schema.
 import { escapeRegExp } from '../platform/escape-regexp'
+import { otherReadings } from './conversions'
 import { PropertyError } from './errors'
 
 /** The part of the Standard Schema interface (standardschema.dev) that is used here. zod and valibot implement it. */
@@ -20,35 +21,74 @@ export function isSchema(candidate: unknown): candidate is StandardSchema {
   return Object(candidate) === candidate && '~standard' in (candidate as object)
 }
 
-/** @internal `subject` names the property and where it is. */
-export function validate(schema: StandardSchema, input: unknown, subject: string): unknown {
-  let result: { value?: unknown; issues?: readonly Issue[] }
+/** @internal `typed` is `input` with its numbers and booleans as they were typed. */
+export function validate(schema: StandardSchema, input: unknown, typed: unknown, subject: string): unknown {
+  const first = run(schema, input, subject)
+  // A schema that coerces a number to text should have had the text.
+  const isCoerced = typeof input === 'number' && first.value === String(input) && !first.issues
+  if (isCoerced && typeof typed === 'string') return validate(schema, typed, typed, subject)
+  if (!first.issues) return deepFreeze(first.value)
+
+  // A schema does not say which type it wants, so each value that it refuses is offered in its other readings.
+  const untried = new Map<string, unknown[]>()
+  const complaints = new Map([['', first.issues]])
+  let candidate = input
+  for (let issues = first.issues; ;) {
+    const before = candidate
+    for (const [id, path] of new Map(issues.map((issue) => [JSON.stringify(pathOf(issue)), pathOf(issue)]))) {
+      const refused = valueAt(candidate, path)
+      if (!untried.has(id)) untried.set(id, otherReadings(refused, valueAt(typed, path) ?? refused))
+      const reading = untried.get(id)?.shift()
+      // The items of a list that was text are not split again.
+      const isNested = Array.isArray(reading) && path.length > 0 && valueAt(input, path) === undefined
+      if (reading !== undefined && !isNested) candidate = withValueAt(candidate, path, reading)
+    }
+    if (candidate === before) break
+    const result = run(schema, candidate, subject)
+    if (!result.issues) return deepFreeze(result.value)
+    issues = result.issues
+    if (complaints.size === 1 && typeof input === 'string' && typeof candidate === 'number')
+      complaints.set('as a number: ', issues)
+  }
+  const hidden = [...secretsOf(input), ...secretsOf(typed), ...secretsOf(candidate)]
+  const texts = [...complaints].flatMap(([reading, issues]) =>
+    issues.map((issue) => {
+      // A key that the message quotes is not one that the schema knows.
+      const isUnknown = (key: string): boolean => hidden.includes(key) && issue.message.includes(key)
+      const where = pathOf(issue).map((key) => `${isUnknown(String(key)) ? '***' : String(key)}: `)
+      return reading + where.join('') + withoutValues(issue.message, hidden)
+    }),
+  )
+  throw new PropertyError(`${subject} does not fit its schema: ${texts.join('; ')}.`, 'correct the value.')
+}
+
+function run(schema: StandardSchema, input: unknown, subject: string): { value?: unknown; issues?: readonly Issue[] } {
+  let result: object
   try {
-    result = schema['~standard'].validate(input) as typeof result
+    result = schema['~standard'].validate(input) as object
   } catch (error) {
     result = { issues: [{ message: error instanceof Error ? `it threw ${error.name}` : 'it threw' }] }
   }
-  if (result instanceof Promise) {
-    result.catch(() => {})
-    throw new PropertyError(`${subject} has an asynchronous schema.`, 'use a schema without async checks.')
-  }
-  if (!result.issues) return deepFreeze(result.value)
-  const issues = result.issues.map(({ message, path = [] }) => {
-    const where = path.map((segment) => `${String(typeof segment === 'object' ? segment.key : segment)}: `).join('')
-    return where + withoutValues(message, input)
-  })
-  throw new PropertyError(`${subject} does not fit its schema: ${issues.join('; ')}.`, 'correct the value.')
+  if (!(result instanceof Promise)) return result
+  result.catch(() => {})
+  throw new PropertyError(`${subject} has an asynchronous schema.`, 'use a schema without async checks.')
 }
 
-/** @internal Placeholders and `.properties` files give text, which a numeric or boolean default converts. */
-export function convertLike(example: unknown, input: unknown, subject: string): unknown {
-  const type = typeof example
-  if (type === 'string' && (typeof input === 'number' || typeof input === 'boolean')) return String(input)
-  if (!['string', 'number', 'boolean'].includes(type) || typeof input === type) return input
-  const text = typeof input === 'string' ? input.trim().toLowerCase() : ''
-  if (type === 'number' && text !== '' && Number.isFinite(Number(text))) return Number(text)
-  if (type === 'boolean' && (text === 'true' || text === 'false')) return text === 'true'
-  throw new PropertyError(`${subject} is not a ${type}, as its default is.`, 'correct the value.')
+function pathOf({ path = [] }: Issue): PropertyKey[] {
+  return Array.from(path, (segment) => (typeof segment === 'object' ? segment.key : segment))
+}
+
+function valueAt(value: unknown, path: readonly PropertyKey[]): unknown {
+  return path.reduce(
+    (holder, key) => (Object(holder) === holder ? Reflect.get(holder as object, key) : undefined),
+    value,
+  )
+}
+
+function withValueAt(holder: unknown, [key, ...rest]: readonly PropertyKey[], value: unknown): unknown {
+  if (key === undefined) return value
+  const inner = withValueAt(valueAt(holder, [key]), rest, value)
+  return Array.isArray(holder) ? holder.with(Number(key), inner) : { ...(holder as object), [key]: inner }
 }
 
 /** @internal Freezes a copy, so that the caller's own default stays theirs. Class instances are left alone. */
@@ -61,13 +101,13 @@ export function deepFreeze(value: unknown): unknown {
 }
 
 /** Some schema libraries quote what they received, perhaps after transforming it, and it may be a secret. */
-function withoutValues(message: string, input: unknown): string {
+function withoutValues(message: string, hidden: readonly string[]): string {
   const quoted = message.replace(
     /\b(received) (?!(?:string|number|boolean|object|array|undefined|null)$).*/is,
     '$1 ***',
   )
-  return scalarsOf(input)
-    .sort((one, other) => other.length - one.length)
+  return hidden
+    .toSorted((one, other) => other.length - one.length)
     .reduce((text, scalar) => text.replace(occurrencesOf(scalar), '***'), quoted)
 }
 
@@ -77,7 +117,12 @@ function occurrencesOf(scalar: string): RegExp {
   return new RegExp(scalar.length < 4 ? `(?<!\\w)${pattern}(?!\\w)` : pattern, 'gi')
 }
 
-function scalarsOf(value: unknown): string[] {
-  if (Object(value) === value) return Object.values(value as object).flatMap(scalarsOf)
+/** Every value, and every key without one: that is how YAML reads a password in braces. */
+function secretsOf(value: unknown): string[] {
+  if (Object(value) === value) {
+    return Object.entries(value as object).flatMap(([key, item]) =>
+      item === null && !Array.isArray(value) ? key : secretsOf(item),
+    )
+  }
   return (typeof value === 'string' && value !== '') || typeof value === 'number' ? [String(value)] : []
 }

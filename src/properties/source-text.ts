@@ -10,8 +10,9 @@ export interface SourceText {
   originAt(offset: number): string
 }
 
-export function readSource(file: string): SourceText {
-  const text = decode(readBytes(file), file).replace(/\r\n?/g, '\n')
+export function readSource(file: string, mayBeLatin1: boolean): SourceText {
+  const bytes = readBytes(file)
+  const text = (mayBeLatin1 && isLatin1(bytes) ? bytes.toString('latin1') : decode(bytes, file)).replace(/\r\n?/g, '\n')
   const lineStarts = [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)]
   const originAt = (offset: number): string => {
     let [low, high] = [0, lineStarts.length]
@@ -44,6 +45,12 @@ function readBytes(file: string): Buffer {
     `The property file ${file} cannot be read: ${cause}.`,
     'correct the file, or its path in configure({ properties }), which is relative to the working directory.',
   )
+}
+
+/** Not with a byte-order mark, any UTF-8, a byte that only other code pages use, or whole words outside ASCII. */
+function isLatin1(bytes: Buffer): boolean {
+  const other = /^\xff\xfe|^\xfe\xff|[\x80-\x9f]|[\xc2\xc3][\xa0-\xbf]|[\xe0-\xef][\xa0-\xbf]{2}|[\xa0-\xff]{4}/
+  return !isUtf8(bytes) && !other.test(bytes.toString('latin1'))
 }
 
 function decode(bytes: Buffer, file: string): string {

@@ -7,11 +7,19 @@ export interface PropertyNode {
   readonly origin: string
   /** A `.properties` file may give `log` a scalar and still have `log.level`, so a node can have both. */
   readonly scalar?: unknown
+  /** A number, a boolean or a null as it was typed: `0042` is not 42 to whoever wants text. */
+  readonly typed?: string | undefined
+  /** From a format in which `log` and `log.level` are two keys that know nothing of each other. */
+  readonly isFlat?: boolean | undefined
+  /** From a `.env` file. A literal one has no placeholders. */
+  readonly variable?: 'expanded' | 'literal'
+  /** Why the value is surely not what was meant. It matters only to whoever reads it. */
+  readonly fault?: { readonly problem: string; readonly fix: string } | undefined
   readonly children?: ReadonlyMap<string, PropertyNode>
   readonly items?: readonly PropertyNode[]
 }
 
-type Entry = readonly [key: string, node: PropertyNode]
+export type Entry = readonly [key: string, node: PropertyNode]
 
 export const EMPTY: PropertyNode = { origin: 'no file', children: new Map() }
 
@@ -19,48 +27,28 @@ export function mapNode(origin: string, entries: readonly Entry[]): PropertyNode
   const children = new Map<string, PropertyNode>()
   for (const [key, node] of entries) {
     const earlier = children.get(key)
-    if (earlier) {
-      const problem = `The key ${JSON.stringify(key)} is given twice (${earlier.origin} and ${node.origin}).`
-      throw new PropertyError(problem, 'keep one of them.')
-    }
+    if (earlier) throw givenTwice(key, earlier, node)
     children.set(key, node)
   }
   return { origin, children }
 }
 
-/** Maps merge key by key. Any other value, a list included, replaces what was there. */
-export function overlay(base: PropertyNode | undefined, top: PropertyNode): PropertyNode {
-  if (!base?.children || !top.children) return top
-  const children = new Map(base.children)
-  for (const [key, node] of top.children) children.set(key, overlay(children.get(key), node))
-  return { ...base, ...top, children }
+export function givenTwice(key: string, one: PropertyNode, other: PropertyNode): PropertyError {
+  const problem = `The key ${JSON.stringify(key)} is given twice (${one.origin} and ${other.origin}).`
+  return new PropertyError(problem, 'keep one of them.')
 }
 
-/** Reads the dots in a document's top-level keys as paths. Deeper keys, such as host names, stay whole. */
-export function documentNode(entries: Iterable<Entry>, depth: number = 0): PropertyNode {
-  const branches = new Map<string, { own?: PropertyNode; below: Entry[] }>()
-  for (const [path, node] of entries) {
-    if (depth >= MAX_DEPTH) throw tooDeep(node.origin)
-    const [head = path] = path.split('.', 1)
-    const branch = branches.get(head) ?? { below: [] }
-    branches.set(head, branch)
-    if (head === path) branch.own = node
-    else branch.below.push([path.slice(head.length + 1), node])
-  }
-  const children = new Map<string, PropertyNode>()
-  for (const [head, { own, below }] of branches) {
-    const nested = below.length > 0 ? documentNode(below, depth + 1) : undefined
-    children.set(head, own?.children && nested ? overlay(own, nested) : ({ ...nested, ...own } as PropertyNode))
-  }
-  return { origin: children.values().next().value?.origin ?? EMPTY.origin, children }
-}
-
+/** `hosts[0]` is `hosts.0`. */
 export function find(node: PropertyNode, path: string): PropertyNode | undefined {
+  return follow(node, path) ?? (path.includes('[') ? follow(node, path.replace(/\[(\d+)\]/g, '.$1')) : undefined)
+}
+
+function follow(node: PropertyNode, path: string): PropertyNode | undefined {
   const child = (key: string): PropertyNode | undefined =>
     node.children?.get(key) ?? (/^\d+$/.test(key) ? node.items?.[Number(key)] : undefined)
   for (let dot = path.indexOf('.'); dot !== -1; dot = path.indexOf('.', dot + 1)) {
     const next = child(path.slice(0, dot))
-    const found = next && find(next, path.slice(dot + 1))
+    const found = next && follow(next, path.slice(dot + 1))
     if (found) return found
   }
   return child(path)
@@ -74,8 +62,10 @@ export function nodeOfData(data: unknown, origin: string, depth: number = 0): Pr
   return { origin, children: new Map(entries.map(([key, value]) => [key, nodeOfData(value, origin, depth + 1)])) }
 }
 
-/** A whole number too long for a double, such as an account id, stays text instead of losing digits. */
-export function scalarNode(origin: string, value: unknown, text: string | undefined): PropertyNode {
-  const losesDigits = typeof value === 'number' && !Number.isSafeInteger(value) && /^[-+]?\d+$/.test(text ?? '')
-  return { origin, scalar: losesDigits ? text : (value ?? null) }
+/** A number that a double cannot hold, such as an account id or the hash `12e3456`, stays text. */
+export function scalarNode(origin: string, value: unknown, typed: string | undefined): PropertyNode {
+  if (typeof value === 'string') return { origin, scalar: value }
+  const losesDigits = typeof value === 'number' && !Number.isSafeInteger(value) && /^[-+]?\d+$/.test(typed ?? '')
+  const overflows = typeof value === 'number' && !Number.isFinite(value) && /\d/.test(typed ?? '')
+  return { origin, scalar: losesDigits || overflows ? typed : (value ?? null), typed }
 }

@@ -6,7 +6,7 @@ import type { StandardSchema } from './schema'
 
 /** A property, checked and converted by a Standard Schema. The schema is given `undefined` for a missing one. */
 export function value<T>(path: string, schema: StandardSchema<T>): Dependency<T>
-/** A property, or the default. Text is converted when the default is a number or a boolean. */
+/** A property, or the default. The value is converted when the default is a string, a number, a boolean or a list. */
 export function value<T>(path: string, fallback: T): Dependency<T>
 /** A property that must be set. Nothing checks its type, so it fits any parameter unless you give `T`. */
 export function value<T = never>(path: string): Dependency<NoInfer<T>>

@@ -7,9 +7,9 @@ import type { Slot } from '../container/resolve/slot'
 import type { Store } from '../container/resolve/store'
 import { startEager } from '../container/resolve/warm-up'
 import { timerLimit } from '../platform/timers'
-import { warn } from '../platform/warn'
-import { loadTree } from '../properties/files'
-import { Properties } from '../properties/properties'
+import { warn, warnOnce } from '../platform/warn'
+import { loadProperties } from '../properties/load'
+import type { Properties } from '../properties/properties'
 import { Attempt, type AttemptHost } from './attempt'
 import { builtIns, SCENARIO, STORY_CONTEXT } from './built-ins'
 import { contextAttempt } from './current-attempt'
@@ -44,12 +44,11 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
   /** Runs the start-up check, and builds no bean. */
   constructor(options: HostOptions) {
     const settings = { ...configured.settings, ...options }
-    const profiles = options.profiles === undefined ? activeProfiles() : listOf(options.profiles)
-    const files = listOf(settings.properties)
+    const profiles = activeProfiles(options.profiles)
     const problems = [...(options.problems ?? []), ...(options.entries ? [] : unclaimedMembers('bean'))]
     this.parameters = options.parameters ?? {}
-    const tree = loadTree(files, profiles, this.parameters, (problem) => problems.push(problem))
-    const properties = new Properties(tree, files, profiles)
+    const loaded = loadProperties(listOf(settings.properties), profiles, this.parameters)
+    const { properties } = loaded
     const featureScope = { current: (): Store | undefined => this.current()?.store.parent ?? this.#feature?.store }
     const { root, graph } = new Runtime({
       defaults: [...builtIns(new ScenarioScope(this), featureScope, properties), ...registry.defaults],
@@ -59,10 +58,17 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
       environment: properties,
       startTimeout: timerLimit(settings.startTimeout ?? 60_000),
       disposeTimeout: timerLimit(settings.disposeTimeout ?? 10_000),
-      problems: problems.concat(properties.findCycle() ?? []),
+      problems: [...problems, ...loaded.problems],
       reportLate: (error) => this.reportLate(error),
       makeStandIn: options.makeStandIn,
     })
+    for (const name of profiles.filter(
+      (profile) => !loaded.usedProfiles.has(profile) && !graph.knownProfiles.has(profile),
+    )) {
+      warnOnce(
+        `The profile "${name}" selects no file, no section of one and no bean.\nFix: check its spelling and its case, or drop it.`,
+      )
+    }
     this.root = root
     this.properties = properties
     this.#hasOwnStartTimeout = settings.startTimeout !== undefined

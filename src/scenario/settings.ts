@@ -7,7 +7,7 @@ import { CallSite } from '../platform/call-site'
 export interface ContainerSettings {
   /** The active profiles. `SCENARIO_SCOPE_PROFILES`, a comma-separated list, takes their place when it is set. */
   profiles?: string | readonly string[]
-  /** YAML, JSON and `.properties` files, relative to the working directory. Later ones win. */
+  /** YAML, JSON, `.properties` and `.env` files, relative to the working directory. Later ones win. */
   properties?: string | readonly string[]
   /** How long the beans of one step, or the eager ones of one scope, may take to start, in milliseconds or -1. The default is 60,000. */
   startTimeout?: number
@@ -57,9 +57,14 @@ export function configure(settings: Settings): void {
 }
 
 /** @internal */
-export function activeProfiles(): string[] {
-  const listed = process.env.SCENARIO_SCOPE_PROFILES?.split(',').map((name) => name.trim())
-  return listed?.some(Boolean) ? listed.filter(Boolean) : listOf(configured.settings.profiles)
+export function activeProfiles(given: ContainerSettings['profiles']): string[] {
+  const namesIn = (setting: ContainerSettings['profiles']): string[] =>
+    listOf(setting)
+      .flatMap((names) => names.split(',').map((name) => name.trim()))
+      .filter(Boolean)
+  if (given !== undefined) return namesIn(given)
+  const listed = namesIn(process.env.SCENARIO_SCOPE_PROFILES)
+  return listed.length > 0 ? listed : namesIn(configured.settings.profiles)
 }
 
 /** @internal */

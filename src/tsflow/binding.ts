@@ -8,7 +8,9 @@ import { addBeanNow } from '../container/resolve/amendments'
 import { defineGlue } from '../cucumber/glue/define-glue'
 import { glueOf, type GlueNote } from '../cucumber/glue/glue'
 import { attemptOfWorld } from '../cucumber/glue/world'
+import { SetupError } from '../cucumber/internals/errors'
 import { install } from '../cucumber/lifecycle/install'
+import { local } from '../cucumber/lifecycle/worker'
 import { CallSite } from '../platform/call-site'
 
 /** A class that a binding can ask for. */
@@ -34,7 +36,11 @@ export function binding(
     contextTypesOf.set(type, inject)
     const definition = scenarioDefinition(type, inject, site)
     declareBean(definition, type)
-    for (const member of ownMembers<GlueNote>(type, 'glue')) {
+    // cucumber-tsflow defines the static members first.
+    const members = ownMembers<GlueNote>(type, 'glue').toSorted(
+      (one, other) => Number(other.isStatic) - Number(one.isStatic),
+    )
+    for (const member of members) {
       const glue = glueOf(type, definition, member)
       const isRunHook = member.note.kind === 'BeforeAll' || member.note.kind === 'AfterAll'
       // cucumber-tsflow calls a run hook with no instance and no arguments.
@@ -45,6 +51,12 @@ export function binding(
 
 /** The scenario's instance of a class, for a plain function step. */
 export function getBindingFromWorld<T extends ContextType>(world: object, contextType: T): InstanceType<T> {
+  if (!local.loading) {
+    throw new SetupError(
+      'getBindingFromWorld was called in a suite that has no @binding class, so no scenario has a scope.',
+      'call ensureWorldIsInitialized() at the top of a support file.',
+    )
+  }
   const { store } = attemptOfWorld(world)
   if (!store.runtime.graph.has(contextType)) {
     addBeanNow(store, contextDefinition(contextType, new CallSite(getBindingFromWorld)))

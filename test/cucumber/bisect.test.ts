@@ -1,6 +1,5 @@
 import { expect } from 'chai'
-import { ROOT } from '../support/helpers'
-import { CLI, execute, project, scenarios } from '../support/project'
+import { CLI, execute, installation, project, scenarios } from '../support/project'
 
 // Plain cucumber-js: the library is not even loaded.
 const suite = (feature, extra = {}) =>
@@ -14,6 +13,7 @@ const suite = (feature, extra = {}) =>
       cucumber.Given(/^harmless.*$/, () => {})
       cucumber.Given(/^spill (\\w+).*$/, (what) => void dirt.add(what))
       cucumber.Given(/^slip on (.*)$/, (what) => assert.ok(!what.split(' and ').every((it) => dirt.has(it))))
+      cucumber.Given('trip', () => assert.fail(dirt.add('oil')))
       cucumber.Given('broken', () => assert.fail())
       cucumber.Given('flaky', () => assert.notEqual(require('node:fs').readFileSync(process.env.EVENTS, 'utf8'), 'run\\n'))
       cucumber.Given('crash', () => process.exit(3))`,
@@ -22,10 +22,10 @@ const suite = (feature, extra = {}) =>
 const harmless = (amount) => Array.from({ length: amount }, (_, number) => `harmless ${number}`)
 
 /** Pastes the printed command into a shell. */
-async function reproduce({ folder }, stdout) {
-  const command = /^ {2}npx (cucumber-js .*)$/m.exec(stdout)[1]
-  const env = { PATH: `${ROOT}/node_modules/.bin:${process.env.PATH}`, EVENTS: 'events.txt' }
-  return (await execute('sh', ['-c', command], folder, env)).stdout
+async function reproduce({ folder }, stdout, version = 12) {
+  const { node, cucumber } = installation(version)
+  const command = /^ {2}npx cucumber-js (.*)$/m.exec(stdout)[1]
+  return (await execute('sh', ['-c', `"$0" "$1" ${command}`, node, cucumber], folder, { EVENTS: 'events.txt' })).stdout
 }
 
 describe('scenario-scope bisect', () => {
@@ -58,6 +58,27 @@ describe('scenario-scope bisect', () => {
     )
     expect(await reproduce(shop, stdout)).to.contain('3 scenarios (1 failed, 2 passed)')
   })
+
+  for (const version of [11, 13]) {
+    it(`prints a command that reproduces despite retries, failFast and brackets, on Cucumber ${version}`, async () => {
+      const settings = { require: ['steps.js'], retry: 1, retryTagFilter: 'not @stable', failFast: true }
+      const shop = suite(undefined, {
+        version,
+        files: {
+          'features/[id].feature': `Feature: A\n${scenarios('trip', 'harmless', 'slip on oil')}`,
+          'own.json': JSON.stringify({ default: {}, ci: settings }),
+        },
+      })
+      const { code, stdout, stderr } = await shop.cli(['bisect', '--config', 'own.json', '-bp', 'ci'])
+      expect(code, stderr).to.equal(0)
+      expect(stdout)
+        .to.contain('fails after:\n  "trip" (features/[id].feature:2)\nReproduce')
+        .and.not.contain('When tried')
+      expect(await reproduce(shop, stdout, version))
+        .to.contain('2 scenarios (2 failed)')
+        .and.not.contain('attempt')
+    })
+  }
 
   it('keeps a random order in which the polluter comes later in the file', async () => {
     const shop = suite(scenarios('slip on oil', ...harmless(4), 'spill oil'))

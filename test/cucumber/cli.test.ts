@@ -15,7 +15,7 @@ describe('scenario-scope', () => {
       [[], 'A command is missing.'],
       [['toString'], 'There is no command "toString".'],
       [['init', 'here'], 'init takes no arguments.'],
-      [['check', '--tags', '@a'], 'This command does not take "--tags".'],
+      [['check', '--tagz', '@a'], "unknown option '--tagz'"],
       [['check', '-p'], 'The option -p needs a value.'],
       [['graph', '-fdot'], 'There is no format "dot".'],
       [['check'], 'The support code declares no beans.'],
@@ -73,6 +73,49 @@ describe('scenario-scope', () => {
     })
   })
 
+  it('passes a suite with steps and no beans, whatever the arguments, and keeps its output off stdout', async () => {
+    const plain = project({
+      register: false,
+      imports: '',
+      steps: `console.log('loading'); require('pino')().info('logging'); cucumber.Given('a step', () => {})`,
+    })
+    const args = ['--tags', '@a', '-bp', 'default', '--parallel', '2', 'features']
+    const checked = await plain.cli(['check', '--format', 'progress', ...args])
+    expect([checked.code, checked.stdout]).to.eql([0, 'The start-up check passed: 0 beans.\n'])
+    const { stdout, stderr } = await plain.cli(['graph', '--format', 'json', ...args])
+    expect([JSON.parse(stdout), stderr.match(/loading|logging/g)]).to.eql([{ beans: [] }, ['loading', 'logging']])
+  })
+
+  it('keeps its example out of the way of a suite or a build that is there', async () => {
+    for (const files of [
+      { 'features/a.feature': '' },
+      { 'package.json': '{ "scripts": { "test": "cucumber-js specs -r steps" } }' },
+      { 'tsconfig.json': '{ "compilerOptions": { "rootDir": "src" } }' },
+    ]) {
+      const folder = folderWith(files)
+      const created = (await command(folder, 'init')).stdout.match(/(?<=^created ).*/gm)
+      expect(created.filter((file) => !/^(\.scenario-scope\/|package.json)/.test(file))).to.eql([
+        'cucumber.scenario-scope.cjs',
+      ])
+      expect((await command(folder, 'init')).stdout).to.contain('Nothing was written.')
+    }
+  })
+
+  it('proposes a Cucumber that starts on this Node', async () => {
+    for (const [node, cucumber] of [
+      [22, 13],
+      [23, 12],
+      [25, 12],
+      [26, 13],
+    ]) {
+      const folder = folderWith({
+        'node.cjs': `Object.defineProperty(process.versions, 'node', { value: '${node}.0.0' })`,
+      })
+      const { stdout } = await execute(process.execPath, ['-r', './node.cjs', CLI, 'init'], folder)
+      expect(stdout).to.contain(`@cucumber/cucumber@${cucumber} `)
+    }
+  })
+
   it('sets up an empty folder once', async () => {
     const folder = folderWith({})
     const { code, stdout } = await command(folder, 'init')
@@ -101,7 +144,7 @@ describe('scenario-scope', () => {
       .to.match(/pnpm add -D cucumber-scenario-scope \S+ tsx @types/)
       .and.contain('npx cucumber-js --config cucumber.scenario-scope.cjs')
     expect(read('cucumber.scenario-scope.cjs')).to.contain(
-      "import: ['tsx-register.mjs', 'step-definitions/scenario-scope.steps.ts']",
+      "import: ['.scenario-scope/register.mjs', '.scenario-scope/example.steps.ts']",
     )
     // Node itself trips over the file when it has a module to preload.
     const broken = await execute(process.execPath, [CLI, 'init'], folderWith({ 'package.json': '{' }), {

@@ -26,6 +26,50 @@ async function alike(steps, feature, args = []) {
 }
 
 describe('the cucumber-tsflow adapter', () => {
+  it('runs static hooks in the same order', async () => {
+    const { events } = await alike(
+      `@binding() class S {
+        @beforeAll() instance() { record('instance') }
+        @beforeAll() static once() { record('static') }
+        @given('a step') step() {} }`,
+      scenarios('a step'),
+    )
+    expect(events).to.eql(['static', 'instance'])
+  })
+
+  it("locates a step at its method when a helper of the user's made the decorator", async () => {
+    const { messages } = await project({
+      tsNode: true,
+      register: false,
+      imports: importFrom('cucumber-scenario-scope/tsflow'),
+      feature: scenarios('one'),
+      steps: `const myGiven = (text) => given(text)
+        const applying = (text) => (target, key, descriptor) => { given(text)(target, key, descriptor) }
+        @binding() class S {
+          @given('direct')
+          direct() {}
+          @myGiven('one')
+          one() {}
+          @applying('two') two() {}
+        }`,
+    }).run()
+    expect(messages.flatMap(({ stepDefinition }) => stepDefinition?.sourceReference.location.line ?? [])).to.eql([
+      4, 7, 8,
+    ])
+  })
+
+  it('names ensureWorldIsInitialized where no class is bound', async () => {
+    const {
+      scenarios: [{ errors }],
+    } = await project({
+      register: false,
+      imports: importFrom('cucumber-scenario-scope/tsflow'),
+      feature: scenarios('a step'),
+      steps: `cucumber.Given('a step', function () { getBindingFromWorld(this, class Basket {}) })`,
+    }).run()
+    expect(errors[0]).to.contain('Fix: call ensureWorldIsInitialized() at the top of a support file.')
+  })
+
   it('exports every name that cucumber-tsflow does', () => {
     expect(Object.keys(require('cucumber-scenario-scope/tsflow')))
       .to.have.members(NAMES)

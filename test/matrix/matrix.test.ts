@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { expect } from 'chai'
 import { CLEAN_PATH, npmInstall, outsideFolder, succeed, tarball } from '../support/installed'
 import { attemptsIn, execute, occurrences } from '../support/project'
+import { filesIn } from '../support/samples'
 
 // cucumber, node, compiler, typescript, decorators, useDefineForClassFields, modules, package manager
 const CELLS = [
@@ -210,12 +211,20 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
             }),
           )
           write('cucumber.json', '{ "default": {} }')
+          mkdirSync(join(fresh, 'features'))
+          write('features/own.feature', 'Feature: Own\nScenario: Green\n')
         }
         const { stdout } = await succeed('scenario-scope', ['init'], fresh, env)
         const args = /npx cucumber-js(.*)/.exec(stdout)[1].split(' ').filter(Boolean)
-        expect((await succeed('cucumber-js', args, fresh, env)).stdout).to.contain('2 scenarios (2 passed)')
-        if (args.length > 0) return
+        const first = await succeed('cucumber-js', args, fresh, env)
+        expect([first.stdout.includes('2 scenarios (2 passed)'), first.stderr], first.output).to.eql([true, ''])
+        if (args.length > 0) {
+          expect((await succeed('cucumber-js', [], fresh, env)).stdout).to.contain('1 scenario (1 ')
+          return
+        }
         expect((await succeed('scenario-scope', ['check'], fresh, env)).stdout).to.contain('passed: 3 beans')
+        for (const [file, code] of Object.entries(filesIn('README.md'))) if (file !== 'cucumber.cjs') write(file, code)
+        expect((await succeed('cucumber-js', [], fresh, env)).stdout).to.contain('3 scenarios (3 passed)')
         expect((await execute('cucumber-js', ['../miscounted.feature'], fresh, env)).stdout).to.contain(
           'aMiscountedInt(int: number) {',
         )

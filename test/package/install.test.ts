@@ -5,7 +5,7 @@ import { ROOT } from '../support/helpers'
 import { npmInstall, outsideFolder, succeed, tarball } from '../support/installed'
 import { filesIn } from '../support/samples'
 
-const TOOLS = ['@cucumber/cucumber@12.9', 'ts-node', 'typescript@6.0', '@types/node@20', 'chai', '@types/chai']
+const TOOLS = ['@cucumber/cucumber@12.9', 'ts-node', 'typescript@6.0', '@types/node@20']
 
 describe('the package', () => {
   const sources = { 'npm pack': tarball, 'a git URL': () => `git+file://${ROOT}` }

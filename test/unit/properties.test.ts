@@ -15,24 +15,13 @@ import {
 } from 'cucumber-scenario-scope/container'
 import * as v from 'valibot'
 import { z } from 'zod'
-import { folderWith, problems, text, thrown } from '../support/helpers'
-
-function load(files, options = {}) {
-  const folder = folderWith(files)
-  const properties = Object.keys(files)
-    .filter((name) => !name.includes('-'))
-    .map((name) => join(folder, name))
-  const clean = (message) => message.replaceAll(`${folder}/`, '')
-  return {
-    read: (dependency) => createContainer({ properties, ...options }).get(dependency),
-    problems: () => problems({ properties, ...options }).map(clean),
-    failure: (dependency) => clean(text(thrown(() => createContainer({ properties, ...options }).get(dependency)))),
-  }
-}
+import { folderWith, problems, thrown } from '../support/helpers'
+import { load } from '../support/properties'
 
 const SAMPLES = {
   'a.yaml': 'shop:\n  name: Café\n  city: Köln\n',
   'a.json': '{\n"shop": {"name": "Café",\n"city": "Köln"}}\n',
+  '.env': '# a comment\nexport shop.name=Café\nshop.city="Köln"\n',
   'a.properties': '# a comment\nshop.name = Café\nshop.city: K\\u00f6\\\n  ln\n',
 }
 
@@ -54,7 +43,8 @@ describe('properties', () => {
       }
       for (const empty of ['', '\ufeff', ' \n'])
         expect(load({ [name]: empty }).read(value('shop', 'none'))).to.equal('none')
-      expect(load({ [name]: Buffer.from(sample, 'latin1') }).problems()).to.eql([
+      // A curly quote of Windows-1252.
+      expect(load({ [name]: Buffer.from(sample.replace('é', '\x92'), 'latin1') }).problems()).to.eql([
         `PropertyError: ${name}:2 is not valid UTF-8: the file is damaged, or uses a legacy code page.\nFix: save the file as UTF-8.`,
       ])
       expect(load({ [name]: Buffer.from('a: 1', 'utf16le') }).problems()[0]).to.contain(
@@ -217,7 +207,6 @@ describe('properties', () => {
     ['a.yaml', 'a: 1\npassword: "hunter2\nb: 2', 'a.yaml:3 is not valid YAML: missing char.'],
     ['a.yaml', 'a: !secret hunter2', 'a.yaml:1 is not valid YAML: tag resolve failed.'],
     ['a.yaml', 'a: 1\na: hunter2', 'The key "a" is given twice (a.yaml:1 and a.yaml:2).'],
-    ['a.yaml', 'a: 1\n---\nb: 2', 'a.yaml:2 starts a second YAML document.'],
     ['a.yaml', 'a: *hunter2', 'a.yaml:1 has an alias with no anchor.'],
     ['a.yaml', '[a]: 1', 'a.yaml:1 has a key that is not plain text.'],
     ['a.yaml', '- hunter2', 'a.yaml:1 holds a list or a single value.'],

@@ -139,7 +139,7 @@ describe('a run', () => {
     expect([profiles(), profiles({ profiles: [] }), auditMode()]).to.eql([['a', 'b'], [], 'fail'])
     process.env.SCENARIO_SCOPE_AUDIT = 'on'
     expect(text(thrown(auditMode))).to.equal(
-      `DefinitionError: SCENARIO_SCOPE_AUDIT is "on".\nFix: set it to 'off' or 'warn' or 'fail'.`,
+      `DefinitionError: SCENARIO_SCOPE_AUDIT is "on".\nFix: set it to 'off' or 'warn' or 'fail' or 'strict'.`,
     )
   })
 

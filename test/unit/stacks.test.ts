@@ -1,7 +1,8 @@
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect } from 'chai'
-import { borrowStack, CallSite, hideOwnFrames } from '../../dist/platform/call-site'
+import { CallSite } from '../../dist/platform/call-site'
+import { borrowStack, hideOwnFrames } from '../../dist/platform/stack'
 import { ROOT } from '../support/helpers'
 
 const USER = join(process.cwd(), 'steps (new)/a.ts')

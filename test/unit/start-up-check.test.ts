@@ -49,7 +49,7 @@ describe('the start-up check', () => {
     defineBean({ provide: Bare, useClass: Bare })
     // Another test file imports /web, which adds its scopes to every container.
     expect(problems().map((problem) => problem.replace(/ application,.* session,/, ''))).to.eql([
-      'DefinitionError: Lost (HERE) has the unknown scope "sesion".\nFix: use one of singleton, prototype, feature, scenario, or add it with registerScope().',
+      'DefinitionError: Lost (HERE) has the unknown scope "sesion".\nFix: use one of singleton, prototype, feature, scenario, run, or add it with registerScope().',
       'MissingBeanError: No bean provides Ledger: CheckoutSteps -> Till -> Ledger (HERE).\nFix: mark Ledger with @Component(), or provide it with defineBean() or @Bean(), and load that file.',
       'AmbiguousBeanError: 2 beans answer to Mail: Shop -> Mail (HERE).\nCandidates: Mail("a") (HERE), Mail("b") (HERE)\nFix: mark exactly one as primary: true, or ask for named(Mail, name) or all(Mail).',
       'MissingBeanError: No bean provides Mail("c"): Shop -> Mail("c") (HERE).\nFix: use the name of one of these: Mail("a") (HERE), Mail("b") (HERE).',
@@ -167,7 +167,7 @@ describe('emitted metadata', () => {
       constructor(public clock: Clock) {}
     }
     expect(problems()).to.eql([
-      'DefinitionError: The metadata of Till (HERE) gives parameter 1 as Object: its type is an interface or a primitive, or a class that was still undefined because of an import cycle.\nFix: name it in an inject list, with a token for an interface and lazy(() => T) for a cycle.',
+      'DefinitionError: The metadata of Till (HERE) gives parameter 1 as Object: its type is an interface or a primitive, or a class that came by `import type`, or was still undefined because of an import cycle.\nFix: import a class without `type`, or name it in an inject list, with a token for an interface and lazy(() => T) for a cycle.',
     ])
   })
 
@@ -229,7 +229,7 @@ describe('a malformed declaration', () => {
     [() => configure({ disposeTimeout: 0 }), 'give milliseconds, from 1 to 2147483647, or -1 for none.'],
     [() => configure({ startTimeout: Infinity }), 'give milliseconds'],
     [() => configure({ startTimeout: '5' }), 'give milliseconds'],
-    [() => configure({ audit: 'on' }), "give 'off' or 'warn' or 'fail'."],
+    [() => configure({ audit: 'on' }), "give 'off' or 'warn' or 'fail' or 'strict'."],
     [() => createContainer({ parameters: null }), 'of createContainer is invalid (HERE).\nFix: give an object.'],
     [
       () => createContainer({ include: [Date] }),

@@ -1,3 +1,4 @@
+import { DataTable } from '@cucumber/cucumber'
 import { expect } from 'chai'
 import { StoryContext, storyKey } from 'cucumber-scenario-scope/container'
 import { renderStory } from '../../dist/scenario/story-report'
@@ -148,6 +149,60 @@ describe('the report of a StoryContext', () => {
       ['postgres://ada:secr@db/x', 'postgres://ada:***@db/x'],
     ]
     for (const [value, expected] of cases) expect(rendered(value)).to.eql(expected)
+  })
+
+  it('masks by name, but not the words that only look alike', () => {
+    const secret =
+      'pwd pass dbPass DB_PWD sessionId JSESSIONID accessKey AWS_ACCESS_KEY_ID jwt auth session pin cvv x-auth'
+    for (const name of secret.split(' ')) expect(rendered({ [name]: 's' }), name).to.eql({ [name]: '***' })
+    for (const name of 'passenger author compass passed shipping key sessionCount inside'.split(' '))
+      expect(rendered({ [name]: 's' }), name).to.eql({ [name]: 's' })
+  })
+
+  it('masks by shape, and leaves the text around it', () => {
+    const jwt = 'eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiIxIn0.c2ln'
+    const cases = [
+      [`got ${jwt} back`, 'got *** back'],
+      ['Bearer x', 'Bearer ***'],
+      ['Basic YWRhOnM= for the Basic plan of bearer bonds', 'Basic *** for the Basic plan of bearer bonds'],
+      ['a -----BEGIN RSA PRIVATE KEY-----\ns\n-----END RSA PRIVATE KEY----- b', 'a *** b'],
+      [`sk_test_abcdef ghp_abcdef AKIA${'A'.repeat(16)} task-list`, '*** *** *** task-list'],
+      [
+        JSON.stringify({ body: JSON.stringify({ password: 's"s', user: 'ada' }) }),
+        '{"body":"{\\"password\\":***,\\"user\\":\\"ada\\"}"}',
+      ],
+      ['{"pin":1234,"auth":{"a":["s"]},"user":"ada"}', '{"pin":***,"auth":***,"user":"ada"}'],
+      ['{\n"pwd": "s",\n"user": "ada",\n"a": 1\n}', '{\n"pwd": ***,\n"user": "ada",\n"a": 1\n}'],
+      [
+        '[{"name":"token","value":"s"},{"name":"a","value":"b"}]',
+        '[{"name":"token","value":***},{"name":"a","value":"b"}]',
+      ],
+      ['<u>ada</u><w:Password a="1">s</w:Password><token/>', '<u>ada</u><w:Password a="1">***</w:Password><token/>'],
+      ['postgres://u:p@s/s@host/db http://a:80/@ada', 'postgres://u:***@host/db http://a:80/@ada'],
+      ['Server=a;Pwd=s;s;Database=b', 'Server=a;Pwd=***;Database=b'],
+      ['user[password]=s&s&page=1', 'user[password]=***&page=1'],
+      ['curl -u ada:s --token s', 'curl -u ada:*** --token ***'],
+      ['user,password,role\nada,s,admin', 'user,password,role\nada,***,admin'],
+      ['| user | pwd |\n| ada | s |', '| user | pwd |\n| ada |***|'],
+      [`${'x '.repeat(990)}postgres://u:${'s'.repeat(50)}@h`, `${'x '.repeat(990)}postgres://u:***@h`],
+    ]
+    for (const [value, expected] of cases) expect(rendered(value)).to.equal(expected)
+    const table = [
+      ['user', 'password', 'role'],
+      ['ada', 's', 'admin'],
+    ]
+    expect(rendered(new DataTable(table)).rawTable).to.eql([table[0], ['ada', '***', 'admin']])
+    expect(rendered([{ name: 'id', value: 's', httpOnly: true }])[0].value).to.equal('***')
+  })
+
+  it('lets no entry crowd out the others', () => {
+    const story = new StoryContext()
+    const large = Array(100).fill('x'.repeat(1000))
+    for (const name of ['first', 'second']) story.put(name, large)
+    for (let index = 0; index < 150; index++) story.put(`small ${index}`, { index })
+    const report = JSON.parse(renderStory(story))
+    expect([Object.keys(report).length, report['small 149']]).to.eql([152, { index: 149 }])
+    expect(report.second).to.have.length(report.first.length).and.length.within(8, 16)
   })
 
   it('is bounded in every direction, and says where it stopped', () => {

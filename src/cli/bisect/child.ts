@@ -22,8 +22,12 @@ async function perform(job: Job): Promise<Reply> {
     return { error: 'Keeping a random order needs a plugin.\nFix: upgrade to Cucumber 12.5, or use --order defined.' }
   }
   const recorder = new Recorder()
+  const trial =
+    job.kind === 'try'
+      ? { ...trialOf(configuration), runtime: configuration.runtime }
+      : trialOf(configuration, job.only)
   try {
-    const { success } = await runCucumber(trialOf(configuration, job.only), {}, (message) => recorder.read(message))
+    const { success } = await runCucumber(trial, {}, (message) => recorder.read(message))
     if (!success && recorder.outcomes.length === 0) return { error: recorder.problem ?? 'No scenario ran.' }
   } catch (error) {
     // A failing AfterAll hook changes no scenario's outcome.
@@ -32,7 +36,7 @@ async function perform(job: Job): Promise<Reply> {
   return { outcomes: recorder.outcomes }
 }
 
-function trialOf(configuration: IRunConfiguration, only: readonly Place[] | undefined): IRunConfiguration {
+function trialOf(configuration: IRunConfiguration, only?: readonly Place[]): IRunConfiguration {
   const { runtime, formats, sources, plugins } = configuration
   const serial: IRunConfiguration = {
     ...configuration,

@@ -80,7 +80,7 @@ class Bisection {
       return
     }
     const args = await this.runner.argumentsFor([...verdict.polluters, victim])
-    const reproduces = hasFailed(victim, await this.runner.run(this.signal, undefined, args))
+    const reproduces = hasFailed(victim, await this.runner.tryCommand(this.signal, args))
     const caveat = reproduces ? '' : 'When tried, the command below did not reproduce this failure.\n'
     this.#findings.push(caveat + finding(victim, verdict.polluters, args))
     this.found++

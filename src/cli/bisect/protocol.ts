@@ -13,6 +13,8 @@ export interface Outcome extends Place {
 export type Job =
   /** Runs the suite serially and without retries: all that the arguments select, or exactly `only`, in that order. */
   | { readonly kind: 'run'; readonly args: readonly string[]; readonly only?: readonly Place[] }
+  /** Runs the suite as cucumber-js would with these arguments. */
+  | { readonly kind: 'try'; readonly args: readonly string[] }
   /** Finds cucumber-js arguments that run exactly `only`, in that order. */
   | { readonly kind: 'reproduce'; readonly args: readonly string[]; readonly only: readonly Outcome[] }
 

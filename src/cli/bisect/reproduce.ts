@@ -1,6 +1,6 @@
 // Finds the plainest cucumber-js arguments that run a set of scenarios, and no others, in a given order.
 import { relative, sep } from 'node:path'
-import { loadSources, type IRunConfiguration } from '@cucumber/cucumber/api'
+import { loadSources } from '@cucumber/cucumber/api'
 import { CUCUMBER } from '../../cucumber/internals/version'
 import { escapeRegExp } from '../../platform/escape-regexp'
 import { configurationFor, splitArguments, wordsWithout } from '../cucumber-arguments'
@@ -10,22 +10,24 @@ import { placeOf, type Outcome, type Place } from './protocol'
 const SEEDS = Array.from({ length: 150 }, (_, seed) => `random:${seed + 1}` as const)
 const SHAPE_THE_RUN = ['--order', '--parallel', '--retry', '--retry-tag-filter', '--shard', '--fail-fast']
 
+const NO_SCENARIO = '@none and not @none'
+
 export function pluginSpecifier(): string {
-  return `./${relative(process.cwd(), require.resolve('./only-plugin')).replaceAll(sep, '/')}`
+  return shippedFile('./only-plugin')
 }
 
-/** One `file:line:line` for each file. */
+/** One `file:line:line` for each file. Cucumber finds files by glob, but the lines by the path as it is written. */
 export function pathsOf(places: readonly Place[]): string[] {
   const paths = new Map<string, string>()
   for (const { uri, line } of places) paths.set(uri, `${paths.get(uri) ?? uri}:${line}`)
-  return [...paths.values()]
+  const escaped = (uri: string): string => uri.replace(/[[\]*?()]/g, '[$&]').replace(/[{}]/g, '?')
+  return [...paths].flatMap(([uri, withLines]) => (escaped(uri) === uri ? withLines : [escaped(uri), withLines]))
 }
 
 export async function reproducingArguments(args: readonly string[], only: readonly Outcome[]): Promise<string[]> {
   const parsed = splitArguments(args)
   const kept = wordsWithout(parsed, SHAPE_THE_RUN)
-  const configuration = await configurationFor(kept)
-  const serial = serialOptions(configuration)
+  const serial = await serialOptions(kept)
   const byPath = [...wordsWithout(parsed, [...SHAPE_THE_RUN, undefined]), ...serial, ...pathsOf(only)]
   // Paths in the configuration file are added to those on the command line, and names narrow them down again.
   const names = only.flatMap(({ name }) => ['--name', `^${escapeRegExp(name)}$`])
@@ -46,11 +48,21 @@ export async function reproducingArguments(args: readonly string[], only: readon
 }
 
 /** Switches off what the configuration file has switched on. */
-function serialOptions({ runtime, sources }: IRunConfiguration): string[] {
+async function serialOptions(args: readonly string[]): Promise<string[]> {
+  // Cucumber refuses a filter for retries unless there are retries, and joins filters with `and`.
+  const { runtime, sources } = await configurationFor([...args, '--retry', '1'])
+  const retries = async (): Promise<string[]> => {
+    if (runtime.retryTagFilter) return ['--retry', '1', '--retry-tag-filter', NO_SCENARIO]
+    return (await configurationFor(args)).runtime.retry > 0 ? ['--retry', '0'] : []
+  }
   return [
     ...(runtime.parallel > 0 ? ['--parallel', '0'] : []),
-    ...(runtime.retry > 0 ? ['--retry', '0'] : []),
-    ...(runtime.retryTagFilter ? ['--retry-tag-filter', ''] : []),
+    ...(await retries()),
     ...(sources.shard ? ['--shard', '1/1'] : []),
+    ...(runtime.failFast ? ['--config', shippedFile('./without-fail-fast')] : []),
   ]
+}
+
+function shippedFile(name: string): string {
+  return `./${relative(process.cwd(), require.resolve(name)).replaceAll(sep, '/')}`
 }

@@ -10,9 +10,17 @@ export class Runner {
 
   constructor(private readonly args: readonly string[]) {}
 
-  async run(signal: AbortSignal, only?: readonly Place[], args: readonly string[] = this.args): Promise<Outcome[]> {
+  run(signal: AbortSignal, only?: readonly Place[]): Promise<Outcome[]> {
+    return this.#outcomesOf({ kind: 'run', args: this.args, only }, signal)
+  }
+
+  tryCommand(signal: AbortSignal, args: readonly string[]): Promise<Outcome[]> {
+    return this.#outcomesOf({ kind: 'try', args }, signal)
+  }
+
+  async #outcomesOf(job: Job, signal: AbortSignal): Promise<Outcome[]> {
     this.runs++
-    return ((await perform({ kind: 'run', args, only }, signal)) as { outcomes: Outcome[] }).outcomes
+    return ((await perform(job, signal)) as { outcomes: Outcome[] }).outcomes
   }
 
   async argumentsFor(only: readonly Outcome[]): Promise<string[]> {

@@ -3,22 +3,26 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { EXIT, UsageError } from '../exit'
 import { readProject } from './project'
-import { filesFor, SECOND_CONFIG, STEP_FILE } from './templates'
+import { ASIDE, filesFor, USUAL } from './templates'
 
 export function init(args: string[]): number {
   if (args.length > 0) throw new UsageError('init takes no arguments.', 'run it in the folder of the project.')
   const project = readProject()
   // A second run would take the first one's files for the user's, and add companions to them.
-  if (existsSync(STEP_FILE)) {
-    console.log(`This project is already set up: ${STEP_FILE} exists. Nothing was written.`)
+  const earlier = [USUAL.steps, ASIDE.steps].find((file) => existsSync(file))
+  if (earlier) {
+    console.log(`This project is already set up: ${earlier} exists. Nothing was written.`)
     return EXIT.ok
   }
-  for (const [path, content] of filesFor(project))
+  const layout = project.isOccupied ? ASIDE : USUAL
+  for (const [path, content] of filesFor(project, layout))
     console.log(`${createFile(path, content) ? 'created' : 'kept   '} ${path}`)
-  const run = project.hasCucumberConfig ? `npx cucumber-js --config ${SECOND_CONFIG}` : 'npx cucumber-js'
+  const run = layout === ASIDE ? `npx cucumber-js --config ${ASIDE.config}` : 'npx cucumber-js'
   console.log(['\nNext:', project.install, run].filter(Boolean).join('\n  '))
-  if (project.hasCucumberConfig)
-    console.log(`\nThen copy what you need from ${SECOND_CONFIG} into your own configuration.`)
+  if (layout === ASIDE) {
+    console.log(`\nThe example is in ${dirname(ASIDE.steps)}/, where your own suite and build do not look.`)
+    console.log(`Copy what you need from ${ASIDE.config} into your own configuration, then delete both.`)
+  }
   return EXIT.ok
 }
 

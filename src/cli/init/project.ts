@@ -1,5 +1,5 @@
 // What `init` needs to know about the project in the working directory.
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { UsageError } from '../exit'
 
 export type Loader = 'ts-node' | 'tsx' | '@swc-node/register'
@@ -7,14 +7,17 @@ export type Loader = 'ts-node' | 'tsx' | '@swc-node/register'
 export interface Project {
   readonly isEsm: boolean
   readonly loader: Loader
-  readonly hasCucumberConfig: boolean
-  readonly hasTsconfig: boolean
+  /** Whether files in the usual places would be picked up by the project's own Cucumber suite, or break its build. */
+  readonly isOccupied: boolean
+  /** The text of its tsconfig.json. */
+  readonly tsconfig: string | undefined
   /** The command that installs what is missing, if anything is. */
   readonly install: string | undefined
 }
 
 interface Manifest {
   readonly type?: string
+  readonly scripts?: Record<string, string>
   readonly dependencies?: Record<string, string>
   readonly devDependencies?: Record<string, string>
 }
@@ -28,24 +31,48 @@ export function readProject(): Project {
   const isEsm = manifest.type === 'module'
   // TypeScript 7 has no JavaScript API, which ts-node needs.
   const hasNativeCompiler = Number(/\d+/.exec(installed.typescript ?? '')) >= 7
-  const usable = LOADERS.filter((name) => !hasNativeCompiler || name === 'tsx')
+  const node = parseInt(process.versions.node)
+  // From Node 22, ts-node's ES module loader prints a deprecation warning in every run.
+  const needsTsx = (name: Loader): boolean => hasNativeCompiler || (name === 'ts-node' && isEsm && node >= 22)
+  const usable = LOADERS.filter((name) => name === 'tsx' || !needsTsx(name))
   const loader = usable.find((name) => name in installed) ?? (isEsm || hasNativeCompiler ? 'tsx' : 'ts-node')
   const needed = {
     'cucumber-scenario-scope': '',
-    '@cucumber/cucumber': parseInt(process.versions.node) < 22 ? '@12' : '@13',
+    '@cucumber/cucumber': startsCucumber13(node) ? '@13' : '@12',
     [loader]: '',
     typescript: '@6.0',
-    '@types/node': `@${parseInt(process.versions.node)}`,
+    '@types/node': `@${node}`,
   }
   const missing = Object.entries(needed).flatMap(([name, version]) => (name in installed ? [] : name + version))
   const add = existsSync('pnpm-lock.yaml') ? 'pnpm add' : existsSync('yarn.lock') ? 'yarn add' : 'npm install'
+  const tsconfig = existsSync('tsconfig.json') ? readFileSync('tsconfig.json', 'utf8') : undefined
   return {
     isEsm,
     loader,
-    hasCucumberConfig: CONFIG_EXTENSIONS.some((extension) => existsSync(`cucumber.${extension}`)),
-    hasTsconfig: existsSync('tsconfig.json'),
+    isOccupied: hasSuite(manifest) || compilesStrayFiles(tsconfig ?? ''),
+    tsconfig,
     install: missing.length > 0 ? `${add} -D ${missing.join(' ')}` : undefined,
   }
+}
+
+/** It refuses the odd versions of Node up to 25. */
+function startsCucumber13(node: number): boolean {
+  return node === 22 || node === 24 || node >= 26
+}
+
+/** A suite needs no configuration file: Cucumber has default paths, and a script can give it others. */
+function hasSuite({ scripts = {} }: Manifest): boolean {
+  const hasFiles = (folder: string): boolean => existsSync(folder) && readdirSync(folder).length > 0
+  return (
+    CONFIG_EXTENSIONS.some((extension) => existsSync(`cucumber.${extension}`)) ||
+    ['features', 'step-definitions'].some(hasFiles) ||
+    Object.values(scripts).some((script) => /\bcucumber(-js|\.js)?\s+[^\s&|;]/.test(script))
+  )
+}
+
+/** With a `rootDir` and no list of files, tsc fails on any TypeScript file outside that folder. */
+function compilesStrayFiles(tsconfig: string): boolean {
+  return /^[^/\n]*"rootDir"\s*:\s*"(?!\.\/?")/m.test(tsconfig) && !/"(include|files)"\s*:/.test(tsconfig)
 }
 
 function readManifest(): Manifest {

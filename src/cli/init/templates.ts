@@ -1,11 +1,34 @@
 // The files that `init` writes.
+import { basename } from 'node:path'
 import type { Loader, Project } from './project'
 
-export const SECOND_CONFIG = 'cucumber.scenario-scope.cjs'
-const SECOND_TSCONFIG = 'step-definitions/tsconfig.json'
-export const STEP_FILE = 'step-definitions/scenario-scope.steps.ts'
-const FEATURE_FILE = 'features/scenario-scope.feature'
-const TSX_REGISTER = 'tsx-register.mjs'
+export interface Layout {
+  readonly config: string
+  readonly feature: string
+  readonly steps: string
+  /** For a project whose own tsconfig.json is taken, or must stay absent. */
+  readonly tsconfig: string
+  readonly register: string
+}
+
+export const USUAL: Layout = {
+  config: 'cucumber.cjs',
+  feature: 'features/scenario-scope.feature',
+  steps: 'step-definitions/scenario-scope.steps.ts',
+  tsconfig: 'step-definitions/tsconfig.json',
+  register: 'cucumber-register.mjs',
+}
+
+/** The globs of Cucumber and of tsc both skip a folder whose name begins with a dot. */
+export const ASIDE: Layout = {
+  config: 'cucumber.scenario-scope.cjs',
+  feature: '.scenario-scope/example.feature',
+  steps: '.scenario-scope/example.steps.ts',
+  tsconfig: '.scenario-scope/tsconfig.json',
+  register: '.scenario-scope/register.mjs',
+}
+
+const REGISTER = 'cucumber-scenario-scope/register'
 
 const LOADERS: Readonly<Record<Loader, { commonjs: string; esm?: string; tsconfigVariable: string }>> = {
   'ts-node': { commonjs: 'ts-node/register', esm: 'ts-node/esm', tsconfigVariable: 'TS_NODE_PROJECT' },
@@ -66,50 +89,58 @@ export class TillSteps {
 }
 `
 
-/** By path. An existing configuration gets a companion under another name instead of being replaced. */
-export function filesFor(project: Project): Map<string, string> {
+/** By path. */
+export function filesFor(project: Project, layout: Layout): Map<string, string> {
+  const tsconfigFile = project.tsconfig === undefined && layout === USUAL ? 'tsconfig.json' : layout.tsconfig
   const files = new Map([
     ['package.json', json({ private: true, scripts: { test: 'cucumber-js' } })],
-    [project.hasCucumberConfig ? SECOND_CONFIG : 'cucumber.cjs', cucumberConfig(project)],
-    [project.hasTsconfig ? SECOND_TSCONFIG : 'tsconfig.json', tsconfig(project)],
-    [FEATURE_FILE, FEATURE],
-    [STEP_FILE, STEPS],
+    [layout.config, cucumberConfig(project, layout, tsconfigFile)],
+    [tsconfigFile, tsconfig(project, layout, tsconfigFile)],
+    [layout.feature, FEATURE],
+    [layout.steps, STEPS],
   ])
-  if (project.isEsm && project.loader === 'tsx')
-    files.set(TSX_REGISTER, "import { register } from 'tsx/esm/api'\n\nregister()\n")
+  // Cucumber warns in every run that has `requireModule` and no `require`, so ES modules register from a file.
+  const tsx = project.loader === 'tsx' ? "import { register } from 'tsx/esm/api'\n\nregister()\n" : ''
+  if (project.isEsm) files.set(layout.register, `import '${REGISTER}'\n${tsx}`)
   return files
 }
 
-function cucumberConfig({ isEsm, loader, hasTsconfig, hasCucumberConfig }: Project): string {
+function cucumberConfig({ isEsm, loader }: Project, layout: Layout, tsconfigFile: string): string {
   const { commonjs, esm, tsconfigVariable } = LOADERS[loader]
   // Beside an existing suite, this configuration runs the example alone: the suite's own may load other things first.
-  const steps = hasCucumberConfig ? STEP_FILE : 'step-definitions/**/*.ts'
-  const settings = {
-    paths: hasCucumberConfig ? [FEATURE_FILE] : [],
-    requireModule: [...(isEsm ? [] : [commonjs]), 'cucumber-scenario-scope/register'],
-    loader: isEsm && esm ? [esm] : [],
-    [isEsm ? 'import' : 'require']: isEsm && !esm ? [TSX_REGISTER, steps] : [steps],
-  }
-  const lines = Object.entries(settings)
+  const steps = layout === ASIDE ? layout.steps : 'step-definitions/**/*.ts'
+  const support: Record<string, string[]> = isEsm
+    ? { loader: esm ? [esm] : [], import: [layout.register, steps] }
+    : { requireModule: [commonjs, REGISTER], require: [steps] }
+  const lines = Object.entries({ paths: layout === ASIDE ? [layout.feature] : [], ...support })
     .filter(([, values]) => values.length > 0)
     .map(([name, values]) => `    ${name}: [${values.map((value) => `'${value}'`).join(', ')}],\n`)
-  const preamble = hasTsconfig ? `process.env.${tsconfigVariable} ??= '${SECOND_TSCONFIG}'\n\n` : ''
+  const preamble = tsconfigFile === 'tsconfig.json' ? '' : `process.env.${tsconfigVariable} ??= '${tsconfigFile}'\n\n`
   const snippets = "    formatOptions: { snippetSyntax: 'cucumber-scenario-scope/snippets' },\n"
   return `${preamble}module.exports = {\n  default: {\n${lines.join('')}${snippets}  },\n}\n`
 }
 
-function tsconfig({ hasTsconfig, loader }: Project): string {
+function tsconfig({ tsconfig: existing, loader }: Project, layout: Layout, tsconfigFile: string): string {
   const modules = { target: 'es2022', module: 'nodenext', moduleResolution: 'nodenext' }
-  const common = { ...modules, types: ['node'], skipLibCheck: true, noEmit: true }
-  if (!hasTsconfig) {
+  const rootDir = tsconfigFile === 'tsconfig.json' ? '.' : '..'
+  const common = { ...modules, types: ['node'], skipLibCheck: true, noEmit: true, rootDir }
+  // tsx applies a configuration only to the files that it lists, and no glob lists those in a dot folder.
+  const sources =
+    layout === ASIDE ? { files: [basename(layout.steps)], include: [] } : rootDir === '..' && { include: ['.'] }
+  if (existing === undefined) {
     const decorators = { experimentalDecorators: true, emitDecoratorMetadata: loader !== 'tsx' }
-    return json({ compilerOptions: { ...common, ...decorators, rootDir: '.', strict: true } })
+    return json({ compilerOptions: { ...common, ...decorators, strict: true }, ...sources })
   }
-  // The project keeps its decorator dialect, unless its loader knows only the legacy one.
-  const decorators = loader === '@swc-node/register' ? { experimentalDecorators: true } : {}
-  // CommonJS files cannot use import statements under verbatimModuleSyntax.
-  const compilerOptions = { ...common, ...decorators, rootDir: '..', verbatimModuleSyntax: false }
-  return json({ extends: '../tsconfig.json', compilerOptions, include: ['.'] })
+  const compilerOptions = {
+    ...common,
+    // The project keeps its decorator dialect, unless its loader knows only the legacy one.
+    ...(loader === '@swc-node/register' && { experimentalDecorators: true }),
+    // CommonJS files cannot use import statements under it.
+    verbatimModuleSyntax: false,
+    // It forbids parameter properties. Older compilers refuse the option, so it is named only where it is set.
+    ...(existing.includes('erasableSyntaxOnly') && { erasableSyntaxOnly: false }),
+  }
+  return json({ extends: '../tsconfig.json', compilerOptions, ...sources })
 }
 
 function json(value: object): string {

@@ -6,7 +6,7 @@ import type { Injectable, InjectedArguments } from './dependencies'
 import { classDecorator, memberDecorator, type DecoratesMethod } from './dialects'
 import { allMembers } from './inheritance'
 import type { Member, Note } from './member'
-import { checkOptions } from './options'
+import { checkOptions, warnOfBareDecorator } from './options'
 import { declareBean } from './registry'
 
 /** A class decorator in either dialect, for a class whose constructor takes `Args`. */
@@ -63,13 +63,17 @@ export function Inject<T>(dependency: Injectable<T>): DecoratesField<T> {
 }
 
 /** Runs once the bean's fields are injected. Whoever needs the bean waits for the promise it returns. */
-export function PostConstruct(): DecoratesMethod {
+export function PostConstruct(): DecoratesMethod
+export function PostConstruct(...decorated: unknown[]): DecoratesMethod {
+  if (decorated.length > 1) warnOfBareDecorator('@PostConstruct')
   const note = { role: 'start', decorator: '@PostConstruct', site: new CallSite(PostConstruct) }
   return memberDecorator(note, ['method'], refuseStatic)
 }
 
 /** Runs, and is awaited, when the scope that owns the bean closes. */
-export function PreDestroy(): DecoratesMethod {
+export function PreDestroy(): DecoratesMethod
+export function PreDestroy(...decorated: unknown[]): DecoratesMethod {
+  if (decorated.length > 1) warnOfBareDecorator('@PreDestroy')
   const note = { role: 'stop', decorator: '@PreDestroy', site: new CallSite(PreDestroy) }
   return memberDecorator(note, ['method'], refuseStatic)
 }

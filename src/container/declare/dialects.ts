@@ -27,7 +27,8 @@ export function memberDecorator<N extends Note>(
   allowed: readonly Placement[],
   recorded?: (member: Member<N>) => void,
 ): (...args: unknown[]) => void {
-  return (target: unknown, context: unknown, detail: unknown): void => {
+  return function decorate(target: unknown, context: unknown, detail: unknown): void {
+    if (note.role === 'glue') note.site.noteApplication(decorate)
     const [owner, member] = isStandard(context)
       ? standardMember(note, target, context)
       : legacyMember(note, target as object, context as string | symbol | undefined, detail)
@@ -36,7 +37,7 @@ export function memberDecorator<N extends Note>(
       throw new DefinitionError(`${note.decorator} is misplaced (${note.site}).`, `put it on a ${places}.`)
     }
     const { className, key, placement } = member
-    if (className && placement !== 'parameter') {
+    if (placement !== 'parameter') {
       const text = typeof note.pattern === 'object' ? note.pattern.source : note.pattern
       note.site.decoration = { decorator: note.decorator, className, member: String(key), text }
     }

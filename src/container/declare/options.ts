@@ -1,6 +1,7 @@
 // Checks options where they are written. An option that would do nothing is refused rather than ignored.
-import type { CallSite } from '../../platform/call-site'
+import { CallSite } from '../../platform/call-site'
 import { LONGEST_TIMER } from '../../platform/timers'
+import { warnOnce } from '../../platform/warn'
 import { DefinitionError } from '../errors'
 
 export interface Rule {
@@ -34,10 +35,13 @@ export const TIME_LIMIT = rule(
 )
 
 export function checkOptions(api: string, site: CallSite, options: unknown, rules: Rules): void {
+  const isDecorator = api.startsWith('@')
+  if (isDecorator && options && options === (options as object).constructor?.prototype) warnOfBareDecorator(api)
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    const place = isDecorator && typeof options === 'function' ? siteOfBare(api, options.name) : site
     throw new DefinitionError(
-      `${api} takes an object of options (${site}).`,
-      api.startsWith('@') ? `write ${api}() or ${api}({ ... }), with the parentheses.` : `write ${api}({ ... }).`,
+      `${api} takes an object of options (${place}).`,
+      isDecorator ? `write ${api}() or ${api}({ ... }), with the parentheses.` : `write ${api}({ ... }).`,
     )
   }
   for (const [name, value] of Object.entries(options)) {
@@ -52,4 +56,13 @@ export function checkOptions(api: string, site: CallSite, options: unknown, rule
       throw new DefinitionError(`The option "${name}" of ${api} is invalid (${site}).`, `give ${expectation.expected}.`)
     }
   }
+}
+
+export function warnOfBareDecorator(api: string): void {
+  warnOnce(`${api} has no parentheses (${siteOfBare(api)}), so its method is never called.\nFix: write ${api}().`)
+}
+
+/** A decorator without parentheses is called by the compiler's helper, and not by the user's line. */
+export function siteOfBare(decorator: string, className?: string): CallSite {
+  return CallSite.behindHelpers(siteOfBare, { decorator, className })
 }

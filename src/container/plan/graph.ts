@@ -22,6 +22,8 @@ export class Graph {
   hasLocks = false
   /** Messages are built last, when the path to each bean is known. */
   readonly #problems: (() => ScenarioScopeError)[] = []
+  /** Those that some bean asks for or against. */
+  readonly knownProfiles = new Set<string>()
   readonly #byKey = new Map<unknown, Plan[]>()
   readonly #byDefinition = new Map<Definition, Plan>()
   readonly #inactive: Definition[] = []
@@ -138,6 +140,7 @@ export class Graph {
   }
 
   #isActive({ profile, parent }: Definition): boolean {
+    for (const name of [profile ?? []].flat()) this.knownProfiles.add(name.replace(/^!/, ''))
     const matches = (name: string): boolean =>
       name.startsWith('!') ? !this.profiles.includes(name.slice(1)) : this.profiles.includes(name)
     return (!parent || this.#isActive(parent)) && (profile === undefined || [profile].flat().some(matches))

@@ -89,8 +89,8 @@ function unknownParameter(subject: string, position: number, parameters: Paramet
   if (emitted) {
     return new DefinitionError(
       `The metadata of ${subject} gives parameter ${position + 1} as ${(emitted[position] as Class).name}: its type ` +
-        'is an interface or a primitive, or a class that was still undefined because of an import cycle.',
-      'name it in an inject list, with a token for an interface and lazy(() => T) for a cycle.',
+        'is an interface or a primitive, or a class that came by `import type`, or was still undefined because of an import cycle.',
+      'import a class without `type`, or name it in an inject list, with a token for an interface and lazy(() => T) for a cycle.',
     )
   }
   return new DefinitionError(

@@ -2,7 +2,7 @@
 // Closures stay out of the functions on the synchronous path: each would cost an allocation even when it is not used.
 import { types } from 'node:util'
 import { isAwaitable } from '../../platform/awaitable'
-import { borrowStack } from '../../platform/call-site'
+import { borrowStack } from '../../platform/stack'
 import type { Recipe } from '../declare/definition'
 import type { Key } from '../declare/keys'
 import type { Member, Method } from '../declare/member'

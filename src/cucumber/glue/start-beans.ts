@@ -4,7 +4,7 @@ import type { Plan } from '../../container/plan/plan'
 import type { Slot } from '../../container/resolve/slot'
 import type { Store } from '../../container/resolve/store'
 import { prepare, withinStartLimit } from '../../container/resolve/warm-up'
-import { hideOwnFrames } from '../../platform/call-site'
+import { hideOwnFrames } from '../../platform/stack'
 import { unlessStray } from '../lifecycle/strays'
 import { local } from '../lifecycle/worker'
 

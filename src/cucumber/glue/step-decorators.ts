@@ -1,7 +1,7 @@
 // The decorators for steps and parameter types.
 import { types } from 'node:util'
 import type { DecoratesMethod } from '../../container/declare/dialects'
-import { ANYTHING, checkOptions, FLAG, rule, TEXT } from '../../container/declare/options'
+import { ANYTHING, checkOptions, FLAG, rule, siteOfBare, TEXT } from '../../container/declare/options'
 import { DefinitionError } from '../../container/errors'
 import { CallSite } from '../../platform/call-site'
 import { glueDecorator, glueNote, TIMEOUT, type StepKind } from './glue'
@@ -52,7 +52,8 @@ export function ParameterType(options: ParameterTypeOptions): DecoratesMethod {
 
 function step(kind: StepKind, site: CallSite, pattern: string | RegExp, options: StepOptions): DecoratesMethod {
   if (!isPattern(pattern)) {
-    throw new DefinitionError(`@${kind} has no pattern (${site}).`, `write @${kind}('text') or @${kind}(/regexp/).`)
+    const place = Object(pattern) === pattern ? siteOfBare(`@${kind}`) : site
+    throw new DefinitionError(`@${kind} has no pattern (${place}).`, `write @${kind}('text') or @${kind}(/regexp/).`)
   }
   if (typeof options === 'function') {
     throw new DefinitionError(

@@ -33,6 +33,7 @@ export interface Invocation {
 export type Library = Readonly<Record<`${HookList}HookDefinitions` | 'stepDefinitions', Callable[]>> & {
   readonly defaultTimeout: number
   readonly originalCoordinates: object
+  World: new (options: { readonly parameters: Readonly<Record<string, unknown>> }) => object
   parallelCanAssign(pickle: Pickle, running: readonly Pickle[]): boolean
 }
 
@@ -77,6 +78,25 @@ export function whenLoaded(amend: { before(): void; after(library: Library): voi
     amend.after(library as unknown as Library)
     return library
   }
+}
+
+/** The World is the only thing of the suite's that a dry run calls. */
+export function beforeFirstWorld(
+  library: Library,
+  see: (options: ConstructorParameters<Library['World']>[0]) => void,
+): void {
+  const { World } = library
+  library.World = new Proxy(World, {
+    construct(_target, [options]): object {
+      library.World = World
+      see(options)
+      return new World(options)
+    },
+  })
+}
+
+export function hasSteps(library: object): boolean {
+  return (library as Library).stepDefinitions.length > 0
 }
 
 /** Lets `choose` decide what the function given to `setDefinitionFunctionWrapper` sees, if there is one. */

@@ -1,4 +1,11 @@
 import { ScenarioScopeError } from '../../container/errors'
+import { keepUsersFrames } from '../../platform/stack'
 
 /** The library and Cucumber are not installed or loaded in a way that can work. */
-export class SetupError extends ScenarioScopeError {}
+export class SetupError extends ScenarioScopeError {
+  /** @internal */
+  constructor(...args: ConstructorParameters<typeof ScenarioScopeError>) {
+    super(...args)
+    keepUsersFrames(this)
+  }
+}

@@ -21,7 +21,12 @@ export const CUCUMBER = {
 
 /** Up to version 12, the command exits at once when an AfterAll hook throws in a serial run, with no report written. */
 export function throwingLosesReports(): boolean {
-  return !CUCUMBER.runsEveryRunHook && /^cucumber(-js|\.js)$/.test(basename(require.main?.filename ?? ''))
+  return !CUCUMBER.runsEveryRunHook && isStockCommand()
+}
+
+/** Whether this process is the `cucumber-js` command, and not a program that calls Cucumber's API. */
+export function isStockCommand(): boolean {
+  return /^cucumber(-js|\.js)$/.test(basename(require.main?.filename ?? process.argv[1] ?? ''))
 }
 
 /** For when something that we lean on is not there. `lack` continues the sentence "Cucumber x.y …". */

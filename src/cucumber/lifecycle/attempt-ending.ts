@@ -1,7 +1,7 @@
 // Ends an attempt, and gathers all that went wrong on the way. Nothing cuts that short.
 import type { AuditVerdict } from '../../audit/audit'
 import { combine, DisposalError, type ScenarioScopeError } from '../../container/errors'
-import { borrowStack } from '../../platform/call-site'
+import { borrowStack } from '../../platform/stack'
 import { nextTurn } from '../../platform/timers'
 import type { Attempt } from '../../scenario/attempt'
 import { strayError, takingStrays } from './strays'

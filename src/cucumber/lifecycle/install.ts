@@ -2,12 +2,13 @@
 // nothing that rewrites the hooks of a suite can see them.
 import { After, AfterAll, Before, BeforeAll } from '@cucumber/cucumber'
 import { halted } from '../../platform/shutdown'
-import { currentLoad, isLoading, whenLoaded } from '../internals/builder'
+import { beforeFirstWorld, currentLoad, isLoading, whenLoaded } from '../internals/builder'
 import { refuseSecondCucumber } from '../internals/copies'
 import { arrangeHooks, definedFunctions, hasCoordinatorHooks } from '../internals/hook-lists'
 import { supervise, type MethodChooser } from '../internals/supervise'
 import { prepareForInterruption } from './interruption'
 import { coordinate, takeSeat } from './parallel-run'
+import { checkDryRun } from './refusal'
 import { callOutsideScenario, startWorker, stopWorker } from './run-hooks'
 import { closeScenario, openScenario } from './scenario-hooks'
 import { callInScenario } from './step-calls'
@@ -38,6 +39,9 @@ export function install(): Loading | undefined {
     after(library) {
       const chooserFor = (options: object): MethodChooser | undefined => decorated.get(options)?.choose
       supervise(library, { isOwn, chooserFor, permission: halted, callInScenario, callOutsideScenario })
+      beforeFirstWorld(library, (options) => {
+        if (!local.worker) checkDryRun(options)
+      })
       loading.library = library
       if (!local.parallel) coordinate(library)
     },

@@ -10,6 +10,7 @@ import { claimStrayErrors, type Stray } from '../../platform/stray-errors'
 import { printError, shareWarnings } from '../../platform/warn'
 import type { Library } from '../internals/builder'
 import { hasCoordinatorHooks } from '../internals/hook-lists'
+import { isStockCommand } from '../internals/version'
 import { receivedInWorker, sendToWorkers, steerAssignment } from '../internals/workers'
 import { closeHub, endRun, ownRunBeans, passOnTallies, watchSignals } from './run-life'
 import { checkedHost } from './start-up-check'
@@ -17,15 +18,20 @@ import { loadLocking, mentionsLocks } from './turns'
 import { local } from './worker'
 import { abandonWorker } from './worker-life'
 
+/** What the coordinator tells each worker as it starts. */
+interface Invitation {
+  readonly address: HubAddress
+  readonly isUnderCommand: boolean
+}
+
 /** Does nothing but in a worker of a parallel run. */
 export function takeSeat(): void {
   const received = receivedInWorker()
   if (!received) return
   const { Seat } = require('../../parallel/seat') as typeof import('../../parallel/seat')
-  const seat = new Seat(received.message as HubAddress, received.workers, (signal) =>
-    shutDown(signal, signal ? undefined : 1),
-  )
-  local.parallel = { id: received.id, seat }
+  const { address, isUnderCommand } = received.message as Invitation
+  const seat = new Seat(address, received.workers, (signal) => shutDown(signal, signal ? undefined : 1))
+  local.parallel = { id: received.id, seat, isUnderCommand }
   // The coordinating process was killed. Its workers can still dispose their own beans.
   if (isMainThread) process.once('disconnect', () => shutDown(undefined, 1))
 }
@@ -33,7 +39,10 @@ export function takeSeat(): void {
 /** Prepares this process to be the coordinator, in case the run turns out to be parallel. */
 export function coordinate(library: Library): void {
   const outsideAnyRun = new AsyncResource('ScenarioScopeHub')
-  sendToWorkers(library, () => local.hub?.address ?? outsideAnyRun.runInAsyncScope(openHub))
+  sendToWorkers(library, (): Invitation => ({
+    address: local.hub?.address ?? outsideAnyRun.runInAsyncScope(openHub),
+    isUnderCommand: isStockCommand(),
+  }))
   steerAssignment(library, (pickles, rule) => {
     if (!local.hub || !(local.hub.hasBeanLocks || pickles.some(mentionsLocks))) return rule
     return loadLocking().scheduled(pickles, rule, local.hub.hasBeanLocks ? coordinatorRuntime().graph : undefined)

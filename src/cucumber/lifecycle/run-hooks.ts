@@ -1,33 +1,48 @@
 // The library's BeforeAll and AfterAll hooks, and the calling of the user's.
-import { combine } from '../../container/errors'
+import { combine, ScenarioScopeError, WiringError } from '../../container/errors'
 import { startEager } from '../../container/resolve/warm-up'
-import { hideOwnFrames } from '../../platform/call-site'
+import { hideOwnFrames } from '../../platform/stack'
 import { halted } from '../../platform/shutdown'
 import { timerLimit, withDeadline } from '../../platform/timers'
 import { flushWarnings } from '../../platform/warn'
 import { callRunHook, timeoutMessage } from '../internals/calls'
 import type { Call, MethodChooser } from '../internals/supervise'
 import { CUCUMBER, throwingLosesReports } from '../internals/version'
+import { refuseRun } from './refusal'
 import { leaveRun } from './run-life'
 import { explainTimeout } from './step-calls'
 import { failAtExit, unlessStray } from './strays'
-import { local, type RunContext } from './worker'
+import { local, type RunContext, type Worker } from './worker'
 import { abandonWorker, closeWorker, currentWorker } from './worker-life'
 
 export async function startWorker(this: RunContext): Promise<void> {
   if (halted()) return halted()
   // A caller of Cucumber's API may start another run after one that broke off.
   if (local.worker) await abandonWorker()
+  local.isRefused = false
+  const worker = checkedWorker(this)
+  if (!worker) return
   await disposingOnFailure(async () => {
-    const worker = currentWorker(this)
     await local.parallel?.seat.open(this.parameters, worker.host.root.runtime.graph.hasLocks)
     const starting = startEager(worker.host.root)
     if (starting) await unlessStray(worker, starting)
   })
 }
 
+function checkedWorker(context: RunContext): Worker | undefined {
+  try {
+    return currentWorker(context)
+  } catch (error) {
+    local.isRefused = true
+    const thrown = error instanceof ScenarioScopeError ? refuseRun(error) : error
+    if (thrown) throw thrown
+    return undefined
+  }
+}
+
 export async function stopWorker(): Promise<void> {
   if (halted()) return halted()
+  local.isRefused = false
   const failure = combine([await closeWorker(), await leaveRun()].filter((error) => error !== undefined))
   if (halted()) return halted()
   if (failure && throwingLosesReports()) failAtExit(failure)
@@ -42,6 +57,7 @@ export function callOutsideScenario(
 ): Promise<void> {
   const { code, world, timeout } = call
   const guarded = (work: Promise<void>): Promise<void> => (local.worker ? unlessStray(local.worker, work) : work)
+  if (local.isRefused) return Promise.resolve()
   local.context = world as RunContext
   return (
     halted() ??
@@ -61,6 +77,11 @@ async function disposingOnFailure(work: () => Promise<void>): Promise<void> {
     await work()
   } catch (error) {
     await halted()
+    // In the coordinator, the check runs when one of the user's hooks first needs a bean.
+    if (error instanceof WiringError && !local.worker) {
+      local.isRefused = true
+      throw refuseRun(error) ?? error
+    }
     hideOwnFrames(error)
     if (!CUCUMBER.runsEveryRunHook) await abandonWorker()
     throw error

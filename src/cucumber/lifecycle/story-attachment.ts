@@ -4,7 +4,6 @@ import type { Attempt } from '../../scenario/attempt'
 import { STORY_CONTEXT } from '../../scenario/built-ins'
 import { configured } from '../../scenario/settings'
 import type { StoryContext } from '../../scenario/story-context'
-import { renderStory } from '../../scenario/story-report'
 
 const attached = new WeakSet<Attempt>()
 
@@ -16,5 +15,6 @@ export function attachStory(attempt: Attempt): void {
   const story = store.slots.get(plan)?.value as StoryContext | undefined
   if (configured.settings.attachStoryContext === false || !story?.keys().length) return
   attached.add(attempt)
+  const { renderStory } = require('../../scenario/story-report') as typeof import('../../scenario/story-report')
   attempt.write('attach', [renderStory(story), { mediaType: 'application/json', fileName: 'StoryContext' }])
 }

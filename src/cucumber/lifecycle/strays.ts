@@ -1,7 +1,7 @@
 // Decides who answers for an uncaught exception or an unhandled rejection. Left to Cucumber, it would fail whatever step
 // is running, cut a disposal short, or end the process with nothing disposed.
 import { describeError, ScenarioScopeError } from '../../container/errors'
-import { borrowStack } from '../../platform/call-site'
+import { borrowStack } from '../../platform/stack'
 import { claimStrayErrors, type Stray } from '../../platform/stray-errors'
 import { warn } from '../../platform/warn'
 import { contextAttempt } from '../../scenario/current-attempt'

@@ -58,7 +58,7 @@ export interface Decorated {
 export const local = {
   loading: undefined as Loading | undefined,
   /** In a worker of a parallel run. */
-  parallel: undefined as { readonly id: string; readonly seat: Seat } | undefined,
+  parallel: undefined as { readonly id: string; readonly seat: Seat; readonly isUnderCommand: boolean } | undefined,
   /** In the coordinating process of a parallel run. */
   hub: undefined as Hub | undefined,
   /** There or in a serial run: what the audit has warned of. */
@@ -66,6 +66,8 @@ export const local = {
   /** There or in a serial run, from the first time that one is needed. */
   runBeans: undefined as RunBeans | undefined,
   worker: undefined as Worker | undefined,
+  /** The start-up check has failed, so the run hooks that Cucumber still calls have nothing to do. */
+  isRefused: false,
   /** Set by a run hook. The coordinator of a parallel run has no worker until one of its hooks uses a bean. */
   context: undefined as RunContext | undefined,
 }

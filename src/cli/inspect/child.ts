@@ -1,0 +1,40 @@
+// Loads the project as Cucumber would, and looks at its beans without building one.
+import { inspect } from 'node:util'
+import { loadSupport } from '@cucumber/cucumber/api'
+import { describeError, ScenarioScopeError, WiringError } from '../../container/errors'
+import { hasSteps } from '../../cucumber/internals/builder'
+import { checkedHost } from '../../cucumber/lifecycle/start-up-check'
+import { auditMode, isRestoring } from '../../scenario/settings'
+import { configurationFor } from '../cucumber-arguments'
+import { EXIT, UsageError } from '../exit'
+import { describeBeans, type BeanNode } from './graph-formats'
+
+export type Reply = { readonly beans: readonly BeanNode[] } | { readonly problem: string; readonly exitCode: number }
+
+process.once('message', (args: string[]) => {
+  void beansOf(args)
+    .catch(refusal)
+    .then((reply) => process.send?.(reply, () => process.stdout.write('', () => process.exit(0))))
+})
+
+async function beansOf(args: string[]): Promise<Reply> {
+  const configuration = await configurationFor(args)
+  const library = await loadSupport(configuration)
+  auditMode()
+  isRestoring()
+  const beans = describeBeans(checkedHost(configuration.runtime.worldParameters).root.runtime.graph)
+  if (beans.length > 0 || hasSteps(library)) return { beans }
+  // A check that passes because nothing was loaded would be worthless in CI.
+  throw new UsageError(
+    'The support code declares no beans. It has no steps either.',
+    "check `require` or `import` in Cucumber's configuration.",
+  )
+}
+
+function refusal(error: unknown): Reply {
+  if (error instanceof WiringError) return { problem: error.message, exitCode: EXIT.negative }
+  return {
+    problem: error instanceof ScenarioScopeError ? describeError(error) : inspect(error),
+    exitCode: EXIT.unusable,
+  }
+}

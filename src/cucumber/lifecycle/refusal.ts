@@ -1,0 +1,38 @@
+// Puts a failed start-up check in front of the user. Thrown from a hook, it would come under Cucumber's own stack, and
+// once for each worker.
+import { describeError, ScenarioScopeError } from '../../container/errors'
+import { flushWarnings, isNews, printError } from '../../platform/warn'
+import { auditMode, isRestoring } from '../../scenario/settings'
+import { CUCUMBER, isStockCommand } from '../internals/version'
+import { checkedHost } from './start-up-check'
+import { local, type RunContext } from './worker'
+
+/** Ends the process where Cucumber would, or else gives what to throw: nothing, if another worker is throwing it. */
+export function refuseRun(error: ScenarioScopeError): ScenarioScopeError | undefined {
+  const text = describeError(error)
+  const isFirst = isNews(text)
+  const isCommand = local.parallel?.isUnderCommand ?? isStockCommand()
+  if (isFirst && isCommand) printError(`${text}\n`)
+  flushWarnings()
+  if (!CUCUMBER.runsEveryRunHook && (isCommand || !isFirst)) process.exit(1)
+  if (!isFirst) return undefined
+  const thrown = isCommand
+    ? new ScenarioScopeError('The start-up check failed.', 'see the message that was printed first, on stderr.')
+    : error
+  thrown.stack = describeError(thrown)
+  return thrown
+}
+
+/** A dry run calls no hook. Its exit code stays Cucumber's, which is about the steps. */
+export function checkDryRun({ parameters }: RunContext): void {
+  try {
+    auditMode()
+    isRestoring()
+    checkedHost(parameters)
+  } catch (error) {
+    const text = describeError(error)
+    if (isNews(text))
+      printError(`${text}\n\nA real run stops here. To fail on this in CI, run \`scenario-scope check\`.\n`)
+    flushWarnings()
+  }
+}
