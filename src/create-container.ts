@@ -7,6 +7,7 @@ import { DefinitionError } from './container/errors'
 import type { Slot } from './container/resolve/slot'
 import type { RunBeans } from './parallel/run-beans'
 import { CallSite } from './platform/call-site'
+import { warnOnStream } from './platform/warn'
 import { ScenarioHost } from './scenario/host'
 import { CONTAINER_RULES, type ContainerSettings } from './scenario/settings'
 
@@ -32,7 +33,7 @@ export function createContainer(options: ContainerOptions = {}): Container {
     runBeans ??= new RunBeans(root.runtime)
     return standInFor(slot, runBeans)
   }
-  const { root } = new ScenarioHost({ ...options, entries, makeStandIn })
+  const { root } = new ScenarioHost({ warn: warnOnStream, ...options, entries, makeStandIn })
   // A container that is made by hand is a run of its own.
   root.runtime.afterClosing = async () => (await runBeans?.close()) ?? []
   return root

@@ -3,6 +3,7 @@ import { writeSync } from 'node:fs'
 import { isMainThread } from 'node:worker_threads'
 import { startTimer } from './timers'
 
+const PREFIX = 'cucumber-scenario-scope: '
 const STDERR = 2
 const RETRY_DELAY = 10
 // Suites stub what `fs` exports too.
@@ -14,7 +15,13 @@ let unwritten = Buffer.alloc(0)
 let isRetrying = false
 
 export function warn(message: string): void {
-  printError(`cucumber-scenario-scope: ${message}`)
+  printError(PREFIX + message)
+}
+
+/** For a container that a test has made by hand. That test may stub the stream in order to read its warnings. */
+export function warnOnStream(message: string): void {
+  if (isMainThread) process.stderr.write(`${PREFIX}${message}\n`)
+  else warn(message)
 }
 
 export function printError(text: string): void {

@@ -5,12 +5,12 @@ import { describeError, DisposalError, type DisposalFailure, type ScenarioScopeE
 import { runDisposer } from '../container/resolve/disposal'
 import type { Store } from '../container/resolve/store'
 import { CallSite } from '../platform/call-site'
-import { warn } from '../platform/warn'
 import { runAsPartOf } from './current-attempt'
 import type { AttemptDetails, ScenarioResult } from './details'
 
 /** What an attempt needs of the host that it runs in. */
 export interface AttemptHost {
+  warn(message: string): void
   readonly lateAccesses: string[]
   reportLate(error: ScenarioScopeError): void
   /** Code may now outlive the attempt and throw, perhaps the reason for which its signal was aborted. */
@@ -70,7 +70,7 @@ export class Attempt implements Subject {
     try {
       return this.enter(callback)
     } catch (error) {
-      warn(`A callback that was bound to ${this.label}, which has ended, threw this ${describeError(error)}`)
+      this.host.warn(`A callback that was bound to ${this.label}, which has ended, threw this ${describeError(error)}`)
       return undefined
     }
   }
@@ -101,7 +101,9 @@ export class Attempt implements Subject {
     this.host.expectLateErrors()
     const message = `${label} was used after ${this.label} had ended, at ${new CallSite(this.usedLate, 20)}.`
     this.host.lateAccesses.push(message)
-    warn(`${message}\nFix: await that work or stop it on Scenario.signal; wrap a shared listener in scenario.bind().`)
+    this.host.warn(
+      `${message}\nFix: await that work or stop it on Scenario.signal; wrap a shared listener in scenario.bind().`,
+    )
   }
 
   /** Aborts the signal, runs deferred functions and disposes. Synchronous when there is nothing to wait for. */

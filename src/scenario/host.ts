@@ -23,6 +23,7 @@ interface HostOptions extends ContainerSettings {
   readonly entries?: readonly Entry[] | undefined
   readonly parameters?: Readonly<Record<string, unknown>> | undefined
   readonly problems?: readonly ScenarioScopeError[]
+  readonly warn?: (message: string) => void
   readonly makeStandIn: (slot: Slot) => Promise<unknown>
 }
 
@@ -35,6 +36,7 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
   /** Failures that no scenario could be charged with. They fail the run at its end. */
   readonly lateFailures: ScenarioScopeError[] = []
   readonly lateAccesses: string[] = []
+  readonly warn: (message: string) => void
   readonly #running: Attempt[] = []
   readonly #endings = new Map<Attempt, Promise<unknown>>()
   readonly #hasOwnStartTimeout: boolean
@@ -46,6 +48,7 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
     const settings = { ...configured.settings, ...options }
     const profiles = activeProfiles(options.profiles)
     const problems = [...(options.problems ?? []), ...(options.entries ? [] : unclaimedMembers('bean'))]
+    this.warn = options.warn ?? warn
     this.parameters = options.parameters ?? {}
     const loaded = loadProperties(listOf(settings.properties), profiles, this.parameters)
     const { properties } = loaded
@@ -152,7 +155,7 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
 
   reportLate(error: ScenarioScopeError): void {
     this.lateFailures.push(error)
-    warn(error.message)
+    this.warn(error.message)
   }
 
   expectLateErrors(abortReason?: object): void {

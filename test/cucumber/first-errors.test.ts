@@ -47,9 +47,9 @@ describe('a failed start-up check', () => {
         'api.cjs': `const { loadConfiguration, runCucumber } = require('@cucumber/cucumber/api')
           loadConfiguration({ provided: { parallel: ${parallel} } })
             .then(({ runConfiguration }) => runCucumber(runConfiguration))
-            .then(({ success }) => console.log('success', success), (error) => console.log('caught', error.cause.name, error.cause.message))`,
+            .then(({ success }) => console.log('success', success), (error) => console.log('caught', error.cause.name, error.cause.problems.length))`,
       }).node(['api.cjs'])
-      expect(stdout).to.contain(version === 12 && parallel === '0' ? 'caught WiringError' : 'success false')
+      expect(stdout).to.contain(version === 12 && parallel === '0' ? 'caught WiringError 2' : 'success false')
       expect(occurrences(stdout + stderr, PROBLEM)).to.equal(1)
     },
     { workers: [0, 2] },

@@ -9,7 +9,7 @@ describe('a pool', () => {
     const run = await project({
       imports: `${LIBRARY} import { definePool } from 'cucumber-scenario-scope/pool';`,
       steps: `
-        configure({ audit: 'fail' })
+        configure({ audit: 'fail', auditIgnore: 'serial' })
         let serial = 0
         const DEVICE = token('Device')
         definePool({

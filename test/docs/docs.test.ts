@@ -42,7 +42,8 @@ describe('the docs', () => {
       for (const { file, code } of own) expect(file, `this sample names no file:\n${code}`).to.be.a('string')
     })
 
-    if (own.length === 0) continue
+    // Configuration for other tools runs with those tools, in test/libraries and test/matrix.
+    if (own.every(({ language }) => language === 'js')) continue
 
     it(`${page} has samples that compile and run`, async () => {
       const tsconfig = JSON.stringify({

@@ -41,7 +41,7 @@ describe('the examples', () => {
     expect(markedProcesses()).to.eql([])
   })
 
-  for (const [example, scenarios] of Object.entries({ api: 6, browser: 5, database: 7 })) {
+  for (const [example, scenarios] of Object.entries({ api: 6, browser: 5, database: 7, nest: 5 })) {
     it(`${example} passes by its one command`, async () => {
       const { output } = await succeed('npm', ['run', `example:${example}`], ROOT, ENV)
       expect(output)

@@ -8,6 +8,7 @@ import { filesIn } from '../support/samples'
 
 // cucumber, node, compiler, typescript, decorators, useDefineForClassFields, modules, package manager
 const CELLS = [
+  ['10.9', 20, 'ts-node', '5.9', 'legacy', false, 'commonjs', 'npm'],
   ['11.0', 20, 'none', '', '', false, 'both', 'npm'],
   ['11.3', 20, 'ts-node', '5.9', 'legacy', false, 'commonjs', 'npm'],
   ['12.9', 20, 'ts-node', '6.0', 'standard', true, 'commonjs', 'pnpm'],

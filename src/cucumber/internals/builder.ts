@@ -80,21 +80,6 @@ export function whenLoaded(amend: { before(): void; after(library: Library): voi
   }
 }
 
-/** The World is the only thing of the suite's that a dry run calls. */
-export function beforeFirstWorld(
-  library: Library,
-  see: (options: ConstructorParameters<Library['World']>[0]) => void,
-): void {
-  const { World } = library
-  library.World = new Proxy(World, {
-    construct(_target, [options]): object {
-      library.World = World
-      see(options)
-      return new World(options)
-    },
-  })
-}
-
 export function hasSteps(library: object): boolean {
   return (library as Library).stepDefinitions.length > 0
 }

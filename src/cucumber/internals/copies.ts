@@ -13,10 +13,12 @@ export function refuseSecondCucumber(): void {
   const other = Object.keys(require.cache).find((file) => file.endsWith(entry) && isOpen(builderIn(file)))
   if (!other) return
   const ours = dirname(require.resolve('@cucumber/cucumber/package.json'))
+  const running = other.slice(0, -entry.length - 1)
+  const { version } = require(join(running, 'package.json')) as { version: string }
   throw new SetupError(
-    `There are two copies of @cucumber/cucumber. The one in ${other.slice(0, -entry.length - 1)} is running, ` +
+    `There are two copies of @cucumber/cucumber. The one in ${running} is running, ` +
       `but cucumber-scenario-scope loads the one in ${ours}.`,
-    FIX.replace('NAME', '@cucumber/cucumber'),
+    `${FIX.replace('NAME', '@cucumber/cucumber')} If a runner such as WebdriverIO brings its own, first run \`npm install -D @cucumber/cucumber@${version}\`.`,
   )
 }
 

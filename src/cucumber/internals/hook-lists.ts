@@ -2,7 +2,8 @@
 // and line in reports, so the builder's lists are sorted instead.
 import { supportCodeLibraryBuilder as builder } from '@cucumber/cucumber'
 import { hooksIn, steerWrapper, type DefinedHook, type HookList } from './builder'
-import { CUCUMBER } from './version'
+import { CUCUMBER, runsAfterAllAsDefined } from './version'
+import { receivedInWorker } from './workers'
 
 /** As on the JVM, so that small numbers come before unordered hooks. */
 const DEFAULT_ORDER = 10_000
@@ -27,7 +28,8 @@ export interface HookRoles {
 export function arrangeHooks({ isOwn, orderOf, isDecorated }: HookRoles): void {
   for (const list of LISTS) {
     // After hooks run from the end of their list, so ascending order nests them around the Before hooks.
-    const outermost = list === 'afterTestRun' && CUCUMBER.runsAfterAllAsDefined ? Infinity : -Infinity
+    const outermost =
+      list === 'afterTestRun' && runsAfterAllAsDefined(receivedInWorker() !== undefined) ? Infinity : -Infinity
     const rank = ({ options }: DefinedHook): number =>
       isOwn(options) ? outermost : (orderOf(options) ?? DEFAULT_ORDER)
     hooksIn(list).sort((one, other) => Math.sign(rank(one) - rank(other)) || 0)

@@ -13,10 +13,13 @@ export const CUCUMBER = {
   name: `Cucumber ${version}`,
   /** Earlier versions run no further run hook after one has failed. */
   runsEveryRunHook: isAtLeast(13),
-  /** Later versions run them in reverse. */
-  runsAfterAllAsDefined: MAJOR === 11 && (MINOR === 0 || (MINOR === 1 && PATCH === 0)),
   hasCoordinatorHooks: isAtLeast(13, 2),
   hasPlugins: isAtLeast(12, 5),
+}
+
+/** Otherwise it runs them in reverse. */
+export function runsAfterAllAsDefined(isWorker: boolean): boolean {
+  return MAJOR === 10 ? isWorker : MAJOR === 11 && (MINOR === 0 || (MINOR === 1 && PATCH === 0))
 }
 
 /** Up to version 12, the command exits at once when an AfterAll hook throws in a serial run, with no report written. */
@@ -33,6 +36,6 @@ export function isStockCommand(): boolean {
 export function unsupported(lack: string): SetupError {
   return new SetupError(
     `${CUCUMBER.name} ${lack}, so cucumber-scenario-scope cannot work with it.`,
-    'install a version of @cucumber/cucumber from 11.0 to 13.3.',
+    'install a version of @cucumber/cucumber from 10.9 to 13.3.',
   )
 }

@@ -6,6 +6,8 @@ import { supportCodeLibraryBuilder as builder } from '@cucumber/cucumber'
 import type { Library, Pickle } from './builder'
 import { unsupported } from './version'
 
+type WorldOptions = ConstructorParameters<Library['World']>[0]
+
 const KEY = 'cucumberScenarioScope'
 
 export function sendToWorkers({ originalCoordinates }: Library, message: () => object): void {
@@ -43,6 +45,29 @@ export function steerAssignment(
   library.parallelCanAssign = (pickle, running): boolean => {
     if (planned.length > 0) current = steer(planned.splice(0), rule)
     return current(pickle, running)
+  }
+}
+
+/** The World is the only thing of the suite's that a dry run calls. */
+export function beforeFirstWorld(library: Library, see: (options: WorldOptions) => void): void {
+  const watch = (): void => {
+    const { World } = library
+    library.World = new Proxy(World, {
+      construct(_target, [options]: [WorldOptions]): object {
+        library.World = World
+        see(options)
+        return new World(options)
+      },
+    })
+  }
+  const [hook] = library.beforeTestCaseHookDefinitions
+  if (!hook || receivedInWorker()) return watch()
+  // Not before Cucumber plans the run: Allure's formatter replaces the World, if it finds Cucumber's own.
+  const { appliesToTestCase } = hook
+  hook.appliesToTestCase = (pickle): boolean => {
+    hook.appliesToTestCase = appliesToTestCase as NonNullable<typeof appliesToTestCase>
+    watch()
+    return hook.appliesToTestCase(pickle)
   }
 }
 

@@ -2,10 +2,11 @@
 // nothing that rewrites the hooks of a suite can see them.
 import { After, AfterAll, Before, BeforeAll } from '@cucumber/cucumber'
 import { halted } from '../../platform/shutdown'
-import { beforeFirstWorld, currentLoad, isLoading, whenLoaded } from '../internals/builder'
+import { currentLoad, isLoading, whenLoaded } from '../internals/builder'
 import { refuseSecondCucumber } from '../internals/copies'
 import { arrangeHooks, definedFunctions, hasCoordinatorHooks } from '../internals/hook-lists'
 import { supervise, type MethodChooser } from '../internals/supervise'
+import { beforeFirstWorld } from '../internals/workers'
 import { prepareForInterruption } from './interruption'
 import { coordinate, takeSeat } from './parallel-run'
 import { checkDryRun } from './refusal'
@@ -39,11 +40,11 @@ export function install(): Loading | undefined {
     after(library) {
       const chooserFor = (options: object): MethodChooser | undefined => decorated.get(options)?.choose
       supervise(library, { isOwn, chooserFor, permission: halted, callInScenario, callOutsideScenario })
+      loading.library = library
+      if (!local.parallel) coordinate(library)
       beforeFirstWorld(library, (options) => {
         if (!local.worker) checkDryRun(options)
       })
-      loading.library = library
-      if (!local.parallel) coordinate(library)
     },
   })
   local.loading = loading

@@ -12,7 +12,9 @@ export function refuseRun(error: ScenarioScopeError): ScenarioScopeError | undef
   const text = describeError(error)
   const isFirst = isNews(text)
   const isCommand = local.parallel?.isUnderCommand ?? isStockCommand()
-  if (isFirst && isCommand) printError(`${text}\n`)
+  // Here Cucumber only rejects, with the error as the cause, and callers such as WebdriverIO print no cause.
+  const mayGoUnseen = !CUCUMBER.runsEveryRunHook && !local.parallel
+  if (isFirst && (isCommand || mayGoUnseen)) printError(`${text}\n`)
   flushWarnings()
   if (!CUCUMBER.runsEveryRunHook && (isCommand || !isFirst)) process.exit(1)
   if (!isFirst) return undefined

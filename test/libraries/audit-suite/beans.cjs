@@ -33,7 +33,7 @@ class Client {
 class Counter {
   #count = 0
   add() {
-    this.#count++
+    return ++this.#count
   }
 }
 
