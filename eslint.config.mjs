@@ -41,6 +41,8 @@ export default defineConfig(
       ],
     },
   },
+  // Playwright reads a fixture's dependencies from its first parameter, which has to be a pattern.
+  { files: ['bench/real-suite/playwright-bdd/**'], rules: { 'no-empty-pattern': 'off' } },
   {
     files: ['test/**'],
     // A decorated class is used by being declared. Test classes are named in capitals.

@@ -33,6 +33,7 @@ export function install() {
     return {
       folder,
       node,
+      version: parseInt(cucumber),
       label: `Cucumber ${cucumber}, Node ${version}`,
       cli: join(folder, 'node_modules/@cucumber/cucumber/bin/cucumber.js'),
     }

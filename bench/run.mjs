@@ -4,9 +4,11 @@ import { auditLibraries } from './audit-libraries.mjs'
 import { locks } from './locks.mjs'
 import { micro } from './micro.mjs'
 import { install } from './projects.mjs'
+import { realSuite } from './real-suite.mjs'
 import { audit, loaders, moreScenarios, precompiled } from './whole-process.mjs'
 
 const SECTIONS = {
+  real: realSuite,
   precompiled,
   loaders,
   containers: micro('containers'),
@@ -28,5 +30,5 @@ const projects = install()
 console.log(`${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB`)
 for (const name of chosen) {
   console.log(`\n## ${name}\n`)
-  SECTIONS[name](projects)
+  await SECTIONS[name](projects)
 }

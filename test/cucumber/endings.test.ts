@@ -156,7 +156,7 @@ describe('run hooks', () => {
       const run = await project({ version, steps, feature: scenarios('nothing') }).run(args)
       expect([run.code, run.events]).to.eql([0, ['+', 'report', '-']])
     },
-    { versions: [11] },
+    { versions: [10, 11] },
   )
 
   everywhere(

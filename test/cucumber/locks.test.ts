@@ -24,7 +24,7 @@ function overlaps(events) {
 }
 
 describe('locks', () => {
-  for (const [seed, version] of [12, 13, 13, 12, 11].entries()) {
+  for (const [seed, version] of [12, 13, 13, 12, 11, 10].entries()) {
     it(`keep apart a random suite with failures and retries, and starve nobody (Cucumber ${version}, seed ${seed})`, async () => {
       const use = fc.constantFrom('', '', 'read', 'read', 'write')
       const plans = fc.sample(
@@ -127,12 +127,12 @@ describe('locks', () => {
 
   it('that are waited for long say who holds them, and the wait counts against no timeout', async () => {
     const steps = `${SPANS}\ncucumber.setDefaultTimeout(100); configure({ startTimeout: 100 })`
-    const feature = scenarios('@lock:db wait 4500 as holder', '@read-lock:db wait 1 as waiter')
+    const feature = scenarios('@lock:db wait 5000 as holder', 'wait 500 as delay', '@read-lock:db wait 1 as waiter')
     const { code, stderr } = await project({ steps, feature }).run(['--parallel', '2'])
     expect([code, stderr]).to.eql([
       0,
-      'cucumber-scenario-scope: After 3 s, the scenario "wait 1 as waiter" (features/a.feature:6) is still waiting for @read-lock:db:\n' +
-        '  the scenario "wait 4500 as holder" (features/a.feature:3) holds @lock:db\n',
+      'cucumber-scenario-scope: After 3 s, the scenario "wait 1 as waiter" (features/a.feature:8) is still waiting for @read-lock:db:\n' +
+        '  the scenario "wait 5000 as holder" (features/a.feature:3) holds @lock:db\n',
     ])
   })
 

@@ -41,7 +41,7 @@ describe('a run bean', () => {
       expect(events.filter((event) => /^[+-]/.test(event))).to.eql(['+server', ...times(workers, '-client'), '-server'])
       expect(new Set(events.filter((event) => /^\d/.test(event))).size).to.equal(1000)
     },
-    { versions: [11, 12, 13], workers: [0, 4] },
+    { versions: [10, 11, 12, 13], workers: [0, 4] },
   )
 
   everywhere(

@@ -1,0 +1,33 @@
+import assert from 'node:assert/strict'
+import { call, SHOP_URL } from '../shop/client'
+import { Given, Then, When } from './support'
+
+When('I call myself {word}', async ({ account }, name: string) => {
+  await call('PUT', `accounts/${account}/${name}`)
+})
+
+Then('my name is {word}', async ({ account }, name: string) => {
+  assert.equal((await call('GET', `accounts/${account}`)).name, name)
+})
+
+When('I order {word}', async ({ account }, product: string) => {
+  await call('POST', `orders/${account}/${product}`)
+})
+
+Then('my total is {word}', async ({ account }, total: string) => {
+  assert.equal((await call('GET', `orders/${account}`)).total, total)
+})
+
+When('I order {word} on the page', async ({ account, page }, product: string) => {
+  await page.goto(`${SHOP_URL}/#${account}`)
+  await page.getByLabel('Product').fill(product)
+  await page.getByRole('button').click()
+})
+
+Then('the page shows {word}', async ({ page }, total: string) => {
+  await page.getByText(`Total ${total}`, { exact: true }).waitFor()
+})
+
+Given('the tax is {int}', async ({ setTax }, percent: number) => {
+  await setTax(percent)
+})
