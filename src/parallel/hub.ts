@@ -1,5 +1,4 @@
 // The coordinating process's end of a parallel run: serves run beans and locks, and knows when the last worker has left.
-import { randomUUID } from 'node:crypto'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { createServer, type Server, type Socket } from 'node:net'
 import { tmpdir } from 'node:os'
@@ -49,7 +48,10 @@ export class Hub {
     const isWindows = process.platform === 'win32'
     const parent = isWindows || Buffer.byteLength(tmpdir()) <= LONGEST_PARENT_FOLDER ? tmpdir() : '/tmp'
     const folder = mkdtempSync(join(parent, 'scenario-scope-'))
-    this.address = { folder, socket: isWindows ? `\\\\.\\pipe\\scenario-scope-${randomUUID()}` : join(folder, 'hub') }
+    this.address = {
+      folder,
+      socket: isWindows ? `\\\\.\\pipe\\scenario-scope-${crypto.randomUUID()}` : join(folder, 'hub'),
+    }
     this.#server = createServer((socket) => this.#admit(socket))
     // Workers that need the hub report that they cannot reach it. The others lose nothing.
     this.#server.on('error', () => {})

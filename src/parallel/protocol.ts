@@ -1,5 +1,4 @@
 // What the workers of a parallel run and its coordinating process say to each other.
-import { createHash } from 'node:crypto'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Claim } from './claims'
@@ -39,6 +38,8 @@ export interface WorkerCalls {
 
 /** Decided at once, by who can create a file, so that it also works in the last moment of a process. */
 export function isFirstToSay({ folder }: HubAddress, message: string): boolean {
+  // Loading it takes milliseconds, and most workers never have anything to say.
+  const { createHash } = require('node:crypto') as typeof import('node:crypto')
   try {
     writeFileSync(join(folder, createHash('sha256').update(message).digest('hex')), '', { flag: 'wx' })
     return true

@@ -41,8 +41,10 @@ export function declarationLine(file: string, decoration: Decoration): number | 
   return classLine === -1 || target === -1 ? undefined : target + 1
 }
 
+/** Compiled code is given the benefit of the doubt. */
 export function holdsDecorator(file: string, line: number): boolean {
-  return /^\s*@/.test(linesOf(file)[line - 1] ?? '')
+  const lines = linesOf(file)
+  return lines.length === 1 || /^\s*@/.test(lines[line - 1] ?? '')
 }
 
 function declarationsIn(

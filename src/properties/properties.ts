@@ -1,9 +1,8 @@
 // Reads values from the loaded properties.
 import { warnOnce } from '../platform/warn'
-import { convertLike } from './conversions'
 import { PropertyError } from './errors'
 import { Expansion, PlaceholderCycle } from './placeholders'
-import { deepFreeze, isSchema, validate, type StandardSchema } from './schema'
+import type { StandardSchema } from './schema'
 import { find, type PropertyNode } from './tree'
 
 /** The run's properties and profiles. Injectable. Every value it gives is frozen. */
@@ -50,6 +49,8 @@ export class Properties {
     const subject = `The property ${path} (${node?.origin ?? 'not set'}), asked for by ${holder},`
     if (node?.variable) this.#warnIfShadowed(path, node, found)
     if (node && required) return found
+    const { deepFreeze, isSchema, validate } = require('./schema') as typeof import('./schema')
+    const { convertLike } = require('./conversions') as typeof import('./conversions')
     const typed = node && new Expansion(this.#root, this.#environment, undefined, true).valueOf(node, path)
     if (isSchema(rule)) return validate(rule, found, typed, subject)
     if (node && found !== null) return convertLike(rule, found, typed, subject)

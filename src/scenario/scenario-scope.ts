@@ -1,5 +1,4 @@
 // The scenario scope, built on the same `Scope` interface as a user's own.
-import { randomUUID } from 'node:crypto'
 import type { Container } from '../container/declare/container'
 import type { Scope } from '../container/declare/scope'
 import { DisposalError, ScopeNotActiveError, type DisposalFailure } from '../container/errors'
@@ -52,7 +51,7 @@ export class ScenarioScope implements Scope {
     const host = this.#host
     await host.leaveFeatureFor(uri)
     const attempt = host.open({
-      ...{ id: randomUUID(), name, tags, uri, featureName: '', attempt: 0, workerId: undefined },
+      ...{ id: crypto.randomUUID(), name, tags, uri, featureName: '', attempt: 0, workerId: undefined },
       ...{ parameters: host.parameters, world: {}, findLine: () => 0 },
     })
     const [outcome] = await Promise.allSettled([

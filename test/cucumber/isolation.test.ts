@@ -208,4 +208,19 @@ describe('fresh state under cucumber-js', () => {
     expect(new Set(rows.map(([, , id]) => id)).size).to.equal(20)
     for (const [, , , worker] of rows) expect(worker).to.be.oneOf(['0', '1'])
   })
+
+  it('lets go of ended scenarios, whichever definitions they used', async () => {
+    const steps = `
+      const instances = []
+      @Steps() class S {
+        constructor() { instances.push(new WeakRef(this)) }
+        @Given('one') one() {}
+        @Given('two') two() {}
+        @Given('three') three() {}
+        @Given('count') count() { gc(); record(instances.slice(0, 2).filter((it) => it.deref()).length) }
+      }`
+    const { run } = project({ steps, feature: scenarios('one', 'two', 'three', 'count') })
+    const { events } = await run([], { NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --expose-gc` })
+    expect(events).to.eql(['0'])
+  })
 })

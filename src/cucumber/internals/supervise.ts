@@ -43,6 +43,9 @@ export interface Supervisor {
   callOutsideScenario(call: Pick<Call, 'code' | 'world' | 'timeout'>, choose: MethodChooser | undefined): Promise<void>
 }
 
+/** For the coming call. One for each definition would keep as many ended scenarios from the garbage collector. */
+let chosen: ChosenMethod | undefined
+
 export function supervise(library: Library, supervisor: Supervisor): void {
   const users = (list: keyof Library & `${string}Definitions`): Callable[] => {
     if (!Array.isArray(library[list])) throw unsupported('keeps its finalized support code in an unknown way')
@@ -73,8 +76,8 @@ function inScenario(callable: Callable, supervisor: Supervisor, defaultTimeout: 
   const { code, options, getInvocationParameters } = callable
   if (!getInvocationParameters) throw unsupported('prepares its steps in an unknown way')
   const choose = supervisor.chooserFor(options)
-  let method: ChosenMethod | undefined
   function supervised(this: unknown, ...args: unknown[]): unknown {
+    const method = choose && chosen
     const takesCallback = supervised.length === args.length
     const timeout = options.timeout ?? defaultTimeout
     return supervisor.callInScenario({ code, world: this as object, args, takesCallback, timeout, method, isAfterHook })
@@ -82,7 +85,8 @@ function inScenario(callable: Callable, supervisor: Supervisor, defaultTimeout: 
   callable.code = Object.defineProperty(supervised, 'length', { value: code.length })
 
   const tailor = (invocation: Invocation, world: object): Invocation | Promise<Invocation> => {
-    method = choose?.(world, invocation.parameters.length)
+    const method = choose?.(world, invocation.parameters.length)
+    chosen = method
     if (!method) return invocation
     const { arity, label } = method
     options.timeout = method.timeout
