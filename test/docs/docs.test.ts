@@ -22,7 +22,7 @@ async function node(folder, ...args) {
 
 describe('the docs', () => {
   for (const page of PAGES) {
-    const samples = samplesIn(page).filter(({ language }) => !['text', 'sh'].includes(language))
+    const samples = samplesIn(page).filter(({ language }) => !['text', 'sh', 'mermaid'].includes(language))
     const excerpts = samples.filter(({ file }) => file?.startsWith('examples/'))
     const own = samples.filter((sample) => !excerpts.includes(sample))
 
@@ -60,8 +60,11 @@ describe('the docs', () => {
           await node(folder, '-r', 'ts-node/register', file)
         return
       }
-      const output = await node(folder, CUCUMBER, '--require-module', 'ts-node/register', '--require', '**/*.ts')
-      expect(output).to.match(/([1-9]\d*) scenarios? \(\1 passed\)/)
+      const command = [CUCUMBER, '--require-module', 'ts-node/register', '--require', '**/*.ts']
+      for (const workers of read(page).includes('cucumber-js --parallel') ? ['0', '2'] : ['0']) {
+        const output = await node(folder, ...command, '--parallel', workers)
+        expect(output).to.match(/([1-9]\d*) scenarios? \(\1 passed\)/)
+      }
     })
   }
 
