@@ -7,8 +7,8 @@ import { delimiter, dirname, join } from 'node:path'
 import binaries from '../examples/database/binaries.cjs'
 import { describe, median, row } from './micro/measure.cjs'
 
-const ROUNDS = Number(process.env.ROUNDS ?? 9)
-const MEMORY_ROUNDS = 3
+const ROUNDS = Number(process.env.ROUNDS ?? 7)
+const MEMORY_ROUNDS = 2
 const WORKERS = process.env.WORKERS ?? '2'
 const PACKAGES = ['playwright-bdd@9.2', '@playwright/test@1.66', 'playwright-core@1.66', 'pg@8']
 const SOURCE = join(import.meta.dirname, 'real-suite')

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { alternate, describe, median, row } from './micro/measure.cjs'
 import { writeFeatures, writeSteps } from './suite.mjs'
 
-const ROUNDS = Number(process.env.ROUNDS ?? 13)
+const ROUNDS = Number(process.env.ROUNDS ?? 9)
 const FEWER_ROUNDS = Math.ceil(ROUNDS / 2)
 
 function contender({ folder, node, cli }, style, { scenarios = 2000, loader, args = [], env } = {}) {

@@ -33,7 +33,7 @@ describe('the docs', () => {
         if (!anchor) continue
         const headings = read(file)
           .match(/(?<=^#+ ).*/gm)
-          .map((heading) => heading.toLowerCase().replaceAll(' ', '-'))
+          .map((heading) => heading.toLowerCase().replaceAll(',', '').replaceAll(' ', '-'))
         expect(headings, file).to.include(anchor)
       }
       for (const [, script] of read(page).matchAll(/npm run ([\w:]+)/g))

@@ -213,14 +213,15 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
           )
           write('cucumber.json', '{ "default": {} }')
           mkdirSync(join(fresh, 'features'))
-          write('features/own.feature', 'Feature: Own\nScenario: Green\n')
+          write('features/own.feature', 'Feature: Own\nScenario: Green\n* green\n')
+          write('features/own.cjs', "require('@cucumber/cucumber').Given('green', () => {})")
         }
         const { stdout } = await succeed('scenario-scope', ['init'], fresh, env)
         const args = /npx cucumber-js(.*)/.exec(stdout)[1].split(' ').filter(Boolean)
         const first = await succeed('cucumber-js', args, fresh, env)
         expect([first.stdout.includes('2 scenarios (2 passed)'), first.stderr], first.output).to.eql([true, ''])
         if (args.length > 0) {
-          expect((await succeed('cucumber-js', [], fresh, env)).stdout).to.contain('1 scenario (1 ')
+          expect((await succeed('cucumber-js', [], fresh, env)).stdout).to.contain('1 scenario (1 passed)')
           return
         }
         expect((await succeed('scenario-scope', ['check'], fresh, env)).stdout).to.contain('passed: 3 beans')

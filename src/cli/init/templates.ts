@@ -121,7 +121,8 @@ function cucumberConfig({ isEsm, loader }: Project, layout: Layout, tsconfigFile
 }
 
 function tsconfig({ tsconfig: existing, loader }: Project, layout: Layout, tsconfigFile: string): string {
-  const modules = { target: 'es2022', module: 'nodenext', moduleResolution: 'nodenext' }
+  // tsc derives esModuleInterop from the others, and swc does not.
+  const modules = { target: 'es2022', module: 'nodenext', moduleResolution: 'nodenext', esModuleInterop: true }
   const rootDir = tsconfigFile === 'tsconfig.json' ? '.' : '..'
   const common = { ...modules, types: ['node'], skipLibCheck: true, noEmit: true, rootDir }
   // tsx applies a configuration only to the files that it lists, and no glob lists those in a dot folder.
