@@ -2,6 +2,7 @@ import { inspect } from 'node:util'
 import { expect } from 'chai'
 import { defineBean, token, unwrap } from 'cucumber-scenario-scope/container'
 import { stderrOf, suite, text, thrown } from '../support/helpers'
+import { proxied } from '../support/proxied'
 
 class Cart {
   #items = []
@@ -23,14 +24,6 @@ class Cart {
   *[Symbol.iterator]() {
     yield* this.#items
   }
-}
-
-function proxied(source) {
-  const [provide, HOLDER] = [source.useClass ?? token('Target'), token('holder')]
-  defineBean({ provide, scope: 'scenario', ...source })
-  defineBean({ provide: HOLDER, inject: [provide], useFactory: (proxy) => ({ proxy }) })
-  const { root, scenario } = suite()
-  return { proxy: root.get(HOLDER).proxy, scenario }
 }
 
 describe('a scoped proxy', () => {

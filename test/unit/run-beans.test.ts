@@ -4,10 +4,13 @@ import {
   Bean,
   Component,
   Configuration,
+  Container,
   createContainer,
   defineBean,
   lazy,
   PreDestroy,
+  Properties,
+  ScenarioScope,
   token,
 } from 'cucumber-scenario-scope/container'
 import { problems, rejection, text, thrown } from '../support/helpers'
@@ -85,6 +88,44 @@ describe('run beans in a container that is made by hand', () => {
     }
     expect(problems({ include: [Part, Lazy, Factories] }).map((problem) => /: (\S+ -> .*) \(/.exec(problem)[1])).to.eql(
       ['Lazy -> Part', 'made("made") -> Factories -> Part'],
+    )
+  })
+
+  it('say what they may not need, and how long that lives', () => {
+    const [FRESH, PART] = [token('fresh'), token('part')]
+    defineBean({ provide: FRESH, scope: 'scenario', useFactory: () => ({}) })
+    defineBean({ provide: PART, scope: 'prototype', useFactory: () => ({}) })
+    const inject = [FRESH, PART, ScenarioScope, Properties, Container]
+    defineBean({ provide: token('Server'), scope: 'run', inject, useFactory: () => ({}) })
+    const problem = (label, lifetime) =>
+      `LifetimeError: Server is a run bean, which outlives every worker, but it needs ${label}, which ${lifetime}: ` +
+      `Server -> ${label} (HERE).\nFix: let a run bean depend only on run beans and values, and pass anything else to its async methods.`
+    expect(problems()).to.eql([
+      problem('fresh', 'lives in the scenario scope'),
+      problem('part', 'lives in the prototype scope'),
+      problem('ScenarioScope', 'lives in the singleton scope'),
+      problem('Container', 'belongs to a worker'),
+    ])
+  })
+
+  it('cannot be refreshed, or reached by a call between @Bean methods', async () => {
+    const [SERVER, CLIENT] = [token('Server'), token('Client')]
+    @Configuration()
+    class Factories {
+      @Bean({ provide: SERVER, scope: 'run' }) server() {
+        return {}
+      }
+      @Bean({ provide: CLIENT }) client() {
+        return this.server()
+      }
+    }
+    const root = createContainer({ include: [Factories] })
+    expect(root.runtime.graph.hasRunBeans).to.equal(true)
+    expect(text(thrown(() => root.refresh(SERVER)))).to.contain(
+      'is a run bean, which other workers may be using, so it cannot be refreshed.\nFix: give it an async method',
+    )
+    expect(text(thrown(() => root.get(CLIENT)))).to.contain(
+      'and only one of the two is a run bean.\nFix: inject it as a parameter',
     )
   })
 })

@@ -38,6 +38,64 @@ function open(run, details = {}) {
 describe('a run', () => {
   afterEach(() => ['AUDIT', 'PROFILES'].forEach((name) => delete process.env[`SCENARIO_SCOPE_${name}`]))
 
+  it('takes an attempt through its phases, and ends it once however often it is asked to', async () => {
+    const BEAN = token('bean')
+    let disposals = 0
+    defineBean({
+      provide: BEAN,
+      scope: 'scenario',
+      useFactory: () => ({}),
+      dispose: async () => expect.fail(`${++disposals}`),
+    })
+    const host = new Run({})
+    const attempt = open(host)
+    attempt.store.get(BEAN)
+    const phases = [attempt.phase]
+    const endings = [host.end(attempt), host.end(attempt)]
+    phases.push(attempt.phase)
+    const failures = (await Promise.all(endings)).map(({ length }) => length)
+    expect([...phases, attempt.phase]).to.eql(['open', 'closing', 'closed'])
+    expect([failures, host.end(attempt), disposals]).to.eql([[1, 0], undefined, 1])
+  })
+
+  it('spares the caller of a bound callback what it throws, once its scenario has ended', () => {
+    const warnings = []
+    const run = new Run({ warn: (message) => warnings.push(message) })
+    const attempt = open(run)
+    const bound = attempt.store.get(Scenario).bind((fails) => (fails ? JSON.parse('') : 'fine'))
+    expect(thrown(() => bound(true)).name).to.equal('SyntaxError')
+    run.end(attempt)
+    expect([bound(false), bound(true)]).to.eql(['fine', undefined])
+    expect(warnings).to.eql([
+      'A callback that was bound to the scenario "Pay" (a.feature:3), which has ended, threw this SyntaxError: Unexpected end of JSON input',
+    ])
+  })
+
+  it('lets the audit enclose the start and the disposal of longer-lived beans, and of no others', async () => {
+    const log = []
+    let isEnclosed = false
+    const note = (event) => log.push(isEnclosed ? `(${event})` : event)
+    const keys = ['singleton', 'feature', 'scenario'].map((scope) => {
+      const provide = token(scope)
+      defineBean({ provide, scope, useFactory: () => [note(`+${scope}`)], dispose: () => note(`-${scope}`) })
+      return provide
+    })
+    const run = new Run({})
+    run.root.runtime.aroundLongerLived = (work) => {
+      isEnclosed = true
+      try {
+        return work()
+      } finally {
+        isEnclosed = false
+      }
+    }
+    const attempt = open(run)
+    for (const key of keys) attempt.store.get(key)
+    await run.end(attempt)
+    await run.close()
+    expect(log).to.eql(['(+singleton)', '(+feature)', '+scenario', '-scenario', '(-feature)', '(-singleton)'])
+  })
+
   it('opens and ends a scenario without a promise when nothing waits', () => {
     const run = new Run({})
     const attempt = open(run, { attempt: 2 })
