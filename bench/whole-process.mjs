@@ -5,8 +5,8 @@ import { join } from 'node:path'
 import { alternate, describe, median, row } from './micro/measure.cjs'
 import { writeFeatures, writeSteps } from './suite.mjs'
 
-const ROUNDS = Number(process.env.ROUNDS ?? 9)
-const FEWER_ROUNDS = Math.ceil(ROUNDS / 2)
+const ROUNDS = Number(process.env.ROUNDS ?? 15)
+const FEWER_ROUNDS = Math.ceil(ROUNDS / 3)
 
 function contender({ folder, node, cli }, style, { scenarios = 2000, loader, args = [], env } = {}) {
   const features = writeFeatures(folder, scenarios)

@@ -125,7 +125,7 @@ async function timeOne(name) {
 
 function timeAll() {
   const inOwnProcess = (name) => [name, () => Number(execFileSync(process.execPath, [__filename, name]))]
-  const results = alternate(Object.fromEntries(Object.keys(SETUPS).map(inOwnProcess)), 7)
+  const results = alternate(Object.fromEntries(Object.keys(SETUPS).map(inOwnProcess)), 15)
   for (const [name, times] of Object.entries(results)) row(process.env.BENCH_LABEL, name, `${describe(times)} µs`)
 }
 
