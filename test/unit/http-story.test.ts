@@ -4,16 +4,9 @@ import { createServer, request } from 'node:http'
 import { PassThrough } from 'node:stream'
 import axios from 'axios'
 import { expect } from 'chai'
-import { StoryContext } from 'cucumber-scenario-scope/container'
 import supertest from 'supertest'
-import { renderStory } from '../../dist/scenario/story-report'
 import { rejection } from '../support/helpers'
-
-function rendered(value) {
-  const story = new StoryContext()
-  story.put('it', value)
-  return JSON.parse(renderStory(story)).it
-}
+import { rendered } from '../support/story'
 
 describe('the story shows', () => {
   const HEADERS = { 'content-type': 'application/json', 'set-cookie': '***' }

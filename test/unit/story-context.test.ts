@@ -3,6 +3,7 @@ import { expect } from 'chai'
 import { StoryContext, storyKey } from 'cucumber-scenario-scope/container'
 import { renderStory } from '../../dist/scenario/story-report'
 import { rejection, suite, text, thrown } from '../support/helpers'
+import { render, rendered } from '../support/story'
 
 describe('StoryContext', () => {
   const ORDER = storyKey('order')
@@ -74,13 +75,6 @@ describe('StoryContext', () => {
 })
 
 describe('the report of a StoryContext', () => {
-  const render = (value) => {
-    const story = new StoryContext()
-    story.put('it', value)
-    return renderStory(story)
-  }
-  const rendered = (value) => JSON.parse(render(value)).it
-
   it('shows ordinary values, and runs no getter or trap', () => {
     const shared = { n: 1 }
     const cyclic = { twice: [shared, shared] }
