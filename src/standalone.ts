@@ -35,8 +35,8 @@ export { LockError, RunBeanError } from './parallel/errors'
 
 export { defineBeans, type DefineBean } from './properties/define-beans'
 export { PropertyError } from './properties/errors'
-export { Properties } from './properties/properties'
-export type { StandardSchema } from './properties/schema'
+export { Properties } from './properties/reading/properties'
+export type { StandardSchema } from './properties/reading/schema'
 export { value } from './properties/value'
 
 export { createContainer, type ContainerOptions } from './create-container'

@@ -4,7 +4,7 @@ import type { Injectable } from '../container/declare/dependencies'
 import { declare, type Declaration } from '../container/declare/registry'
 import { DefinitionError } from '../container/errors'
 import { CallSite } from '../platform/call-site'
-import type { Properties } from './properties'
+import type { Properties } from './reading/properties'
 
 /** Declares one bean, as `defineBean` does, from inside `defineBeans`. */
 export type DefineBean = <T, const D extends readonly Injectable[] = readonly []>(spec: BeanSpec<T, D>) => void

@@ -1,9 +1,9 @@
 // Gathers the properties of one container.
-import { documentNode } from './document'
+import { documentNode } from './layers/dotted-keys'
 import { PropertyError } from './errors'
-import { overlay } from './overlay'
-import { Properties } from './properties'
-import { EMPTY, nodeOfData } from './tree'
+import { overlay } from './layers/overlay'
+import { Properties } from './reading/properties'
+import { EMPTY, nodeOfData } from './tree/node'
 
 export interface Loaded {
   readonly properties: Properties
@@ -26,7 +26,7 @@ export function loadProperties(files: readonly string[], profiles: readonly stri
   }
   let tree =
     files.length > 0
-      ? (require('./files') as typeof import('./files')).loadFiles(files, profiles, usedProfiles, attempt)
+      ? (require('./layers/files') as typeof import('./layers/files')).loadFiles(files, profiles, usedProfiles, attempt)
       : EMPTY
   attempt(() => {
     tree = overlay(tree, documentNode(nodeOfData(parameters, 'world parameters').children ?? []))

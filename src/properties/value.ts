@@ -1,8 +1,8 @@
 // The dependency on a property.
 import { Dependency } from '../container/declare/dependencies'
 import { DefinitionError } from '../container/errors'
-import type { Properties } from './properties'
-import type { StandardSchema } from './schema'
+import type { Properties } from './reading/properties'
+import type { StandardSchema } from './reading/schema'
 
 /** A property, checked and converted by a Standard Schema. The schema is given `undefined` for a missing one. */
 export function value<T>(path: string, schema: StandardSchema<T>): Dependency<T>

@@ -2,7 +2,7 @@
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
 import { halted } from '../../platform/shutdown'
 import { nextTurn } from '../../platform/timers'
-import { changedPaths } from '../../properties/changed-paths'
+import { changedPaths } from '../../properties/reading/changed-paths'
 import { followWorld } from '../internals/async-context'
 import { endAttempt, endLeftover } from './attempt-ending'
 import { detailsOf } from './scenario-details'

@@ -1,5 +1,5 @@
 // Lays one layer of properties over another.
-import { find, type PropertyNode } from './tree'
+import { find, type PropertyNode } from '../tree/node'
 
 type Children = Map<string, PropertyNode>
 

@@ -1,6 +1,6 @@
 // Decides whether a section of a file applies, by the keys that Spring Boot has for that.
-import { PropertyError } from './errors'
-import { find, type PropertyNode } from './tree'
+import { PropertyError } from '../errors'
+import { find, type PropertyNode } from '../tree/node'
 
 const ON_PROFILE = ['spring.config.activate.on-profile', 'spring.config.activate.onProfile']
 /** Before Spring Boot 2.4. In a file of one section, it is taken as an ordinary key. */

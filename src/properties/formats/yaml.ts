@@ -1,11 +1,11 @@
 // YAML files. Each document is a section.
 import { Composer, CST, isAlias, isMap, isScalar, isSeq, Lexer, Parser } from 'yaml'
 import type { Document, ParsedNode, YAMLMap } from 'yaml'
-import { PropertyError } from './errors'
-import { MAX_DEPTH, MAX_VALUES, tooDeep, tooMany } from './limits'
-import { windowsPathFault } from './slips'
+import { PropertyError } from '../errors'
+import { MAX_DEPTH, MAX_VALUES, tooDeep, tooMany } from '../tree/limits'
+import { windowsPathFault } from './typing-mistakes'
 import type { SourceText } from './source-text'
-import { mapNode, scalarNode, type PropertyNode } from './tree'
+import { mapNode, scalarNode, type PropertyNode } from '../tree/node'
 import { checkPair, syntaxError, unusedAnchorError } from './yaml-errors'
 
 const UNCOUNTED = new Set<unknown>(['space', 'newline', 'comment', null])

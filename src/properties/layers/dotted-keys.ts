@@ -1,7 +1,7 @@
 // Reads the top-level keys of a document as paths: `db.url`, `hosts[0]`. Deeper keys, such as host names, stay whole.
-import { MAX_DEPTH, tooDeep } from './limits'
+import { MAX_DEPTH, tooDeep } from '../tree/limits'
 import { overlay } from './overlay'
-import { EMPTY, find, givenTwice, type Entry, type PropertyNode } from './tree'
+import { EMPTY, find, givenTwice, type Entry, type PropertyNode } from '../tree/node'
 
 const INDEX = /^\[(\d+)\]$/
 

@@ -1,12 +1,12 @@
 // Loads the configured files, their profile overlays and the world parameters into one tree.
 import { existsSync } from 'node:fs'
 import { basename, extname } from 'node:path'
-import { documentNode, refuseTwoSpellings } from './document'
-import { PropertyError } from './errors'
+import { documentNode, refuseTwoSpellings } from './dotted-keys'
+import { PropertyError } from '../errors'
 import { overlay } from './overlay'
-import { applies } from './sections'
-import { readSource, type SourceText } from './source-text'
-import { EMPTY, type PropertyNode } from './tree'
+import { applies } from '../formats/sections'
+import { readSource, type SourceText } from '../formats/source-text'
+import { EMPTY, type PropertyNode } from '../tree/node'
 
 interface Format {
   /** One node for each section of the file. */
@@ -15,11 +15,11 @@ interface Format {
 
 // Required on first use, so that a suite loads only the parsers it needs.
 const FORMATS = new Map<string, () => Format>([
-  ['.yaml', () => require('./yaml-format') as Format],
-  ['.yml', () => require('./yaml-format') as Format],
-  ['.json', () => require('./json-format') as Format],
-  ['.properties', () => require('./properties-format') as Format],
-  ['.env', () => require('./env-format') as Format],
+  ['.yaml', () => require('../formats/yaml') as Format],
+  ['.yml', () => require('../formats/yaml') as Format],
+  ['.json', () => require('../formats/json') as Format],
+  ['.properties', () => require('../formats/java-properties') as Format],
+  ['.env', () => require('../formats/env') as Format],
 ])
 /** A profile's file may be in any of these when the main file is. */
 const SPRING_EXTENSIONS = ['.yaml', '.yml', '.properties']

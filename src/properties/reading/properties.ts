@@ -1,9 +1,9 @@
 // Reads values from the loaded properties.
-import { warnOnce } from '../platform/warn'
-import { PropertyError } from './errors'
+import { warnOnce } from '../../platform/warn'
+import { PropertyError } from '../errors'
 import { Expansion, PlaceholderCycle } from './placeholders'
 import type { StandardSchema } from './schema'
-import { find, type PropertyNode } from './tree'
+import { find, type PropertyNode } from '../tree/node'
 
 /** The run's properties and profiles. Injectable. Every value it gives is frozen. */
 export class Properties {

@@ -1,5 +1,5 @@
 // Most sources give only text, and YAML makes a number of whatever looks like one. These are the other ways to read a value.
-import { PropertyError } from './errors'
+import { PropertyError } from '../errors'
 
 const BOOLEANS = new Map([
   ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),

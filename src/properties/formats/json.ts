@@ -1,10 +1,10 @@
 // JSON files. JSON.parse gives no line for a value, and its errors quote the file.
 import { createScanner, parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser'
-import { PropertyError } from './errors'
-import { MAX_DEPTH, MAX_VALUES, tooDeep, tooMany } from './limits'
-import { windowsPathFault } from './slips'
+import { PropertyError } from '../errors'
+import { MAX_DEPTH, MAX_VALUES, tooDeep, tooMany } from '../tree/limits'
+import { windowsPathFault } from './typing-mistakes'
 import type { SourceText } from './source-text'
-import { mapNode, scalarNode, type PropertyNode } from './tree'
+import { mapNode, scalarNode, type PropertyNode } from '../tree/node'
 
 export function parse(source: SourceText): PropertyNode[] {
   checkLimits(source)

@@ -1,5 +1,5 @@
 // Properties as a tree in which every value remembers where it came from. Maps keep `__proto__` an ordinary key.
-import { PropertyError } from './errors'
+import { PropertyError } from '../errors'
 import { MAX_DEPTH, tooDeep } from './limits'
 
 export interface PropertyNode {

@@ -1,11 +1,11 @@
 // Java-style .properties files. Every value is a string, and a repeated key takes its last value, as in Java.
 import { Comment, Pair, parseLines } from 'dot-properties'
-import { PropertyError } from './errors'
-import { MAX_VALUES, tooMany } from './limits'
+import { PropertyError } from '../errors'
+import { MAX_VALUES, tooMany } from '../tree/limits'
 import { isActivationKey } from './sections'
-import { LOST_BACKSLASH, ODD_SPACE, oddSpaceError, windowsPathFault } from './slips'
+import { LOST_BACKSLASH, ODD_SPACE, oddSpaceError, windowsPathFault } from './typing-mistakes'
 import type { SourceText } from './source-text'
-import type { PropertyNode } from './tree'
+import type { PropertyNode } from '../tree/node'
 
 export function parse(source: SourceText): PropertyNode[] {
   const lines = parseLines(source.text, true)

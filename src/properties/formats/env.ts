@@ -1,9 +1,9 @@
 // .env files. dotenv and Node's own parser skip a line that they cannot read, and give no line for a value.
-import { PropertyError } from './errors'
-import { MAX_VALUES, tooMany } from './limits'
-import { windowsPathFault } from './slips'
+import { PropertyError } from '../errors'
+import { MAX_VALUES, tooMany } from '../tree/limits'
+import { windowsPathFault } from './typing-mistakes'
 import type { SourceText } from './source-text'
-import type { PropertyNode } from './tree'
+import type { PropertyNode } from '../tree/node'
 
 const BLANK = /[^\S\n]*(?:#.*)?(?:\n|$)/y
 const NAME = /[^\S\n]*(?:export[^\S\n]+)?([\p{L}\p{N}_.-]+)[^\S\n]*(?:=|:(?=\s))([^\S\n]*)/uy

@@ -1,5 +1,5 @@
 // How much property input is accepted. Past these, reading stops at once with an error.
-import { PropertyError } from './errors'
+import { PropertyError } from '../errors'
 
 export const MAX_FILE_BYTES = 1024 * 1024
 /** Of nested maps and lists, and of placeholders that refer to placeholders. */

@@ -1,7 +1,7 @@
 // Checks and converts a value by a Standard Schema.
-import { escapeRegExp } from '../platform/escape-regexp'
+import { escapeRegExp } from '../../platform/escape-regexp'
 import { otherReadings } from './conversions'
-import { PropertyError } from './errors'
+import { PropertyError } from '../errors'
 
 /** The part of the Standard Schema interface (standardschema.dev) that is used here. zod and valibot implement it. */
 export interface StandardSchema<T = unknown> {

@@ -1,8 +1,8 @@
 // Reads a file as people save it, and maps offsets in it to lines.
 import { isUtf8 } from 'node:buffer'
 import { readFileSync, statSync } from 'node:fs'
-import { PropertyError } from './errors'
-import { MAX_FILE_BYTES } from './limits'
+import { PropertyError } from '../errors'
+import { MAX_FILE_BYTES } from '../tree/limits'
 
 export interface SourceText {
   readonly text: string

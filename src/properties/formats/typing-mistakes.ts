@@ -1,6 +1,6 @@
 // Slips of the keyboard that any format would read as something else, without a word.
-import { PropertyError } from './errors'
-import type { PropertyNode } from './tree'
+import { PropertyError } from '../errors'
+import type { PropertyNode } from '../tree/node'
 
 /** They come with text that was copied from a web page or a chat. */
 export const ODD_SPACE = /[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/

@@ -1,7 +1,7 @@
 // Turns a node into a frozen value, filling in `${NAME}` and `${NAME:default}` on the way.
-import { PropertyError } from './errors'
-import { MAX_DEPTH, MAX_EXPANDED_LENGTH, MAX_VALUES, tooDeep, tooMany } from './limits'
-import { find, type PropertyNode } from './tree'
+import { PropertyError } from '../errors'
+import { MAX_DEPTH, MAX_EXPANDED_LENGTH, MAX_VALUES, tooDeep, tooMany } from '../tree/limits'
+import { find, type PropertyNode } from '../tree/node'
 
 /** Wrong whatever the environment holds, so it is reported even if nobody asks for the value. */
 export class PlaceholderCycle extends PropertyError {}
@@ -101,8 +101,8 @@ export class Expansion {
 /** What looks like a placeholder may be part of a password. */
 function mayShow(name: string, path: string, text: string): boolean {
   if (!/^[A-Za-z_][\w.-]*$/.test(name)) return false
-  const { isSecretName } = require('../platform/secret-names') as typeof import('../platform/secret-names')
-  const { maskSecrets } = require('../platform/mask-secrets') as typeof import('../platform/mask-secrets')
+  const { isSecretName } = require('../../platform/secret-names') as typeof import('../../platform/secret-names')
+  const { maskSecrets } = require('../../platform/mask-secrets') as typeof import('../../platform/mask-secrets')
   if (!path.split('.').some(isSecretName) && maskSecrets(text).includes(name)) return true
   return /^[A-Z]+(_[A-Z\d]+)+$/.test(name) || (text === `\${${name}}` && isSecretName(name) && !/\d/.test(name))
 }
