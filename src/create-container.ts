@@ -5,7 +5,7 @@ import { checkOptions, LIST, rule } from './container/declare/options'
 import { registry, type Declaration, type Entry } from './container/declare/registry'
 import { DefinitionError } from './container/errors'
 import type { Slot } from './container/resolve/slot'
-import type { RunBeans } from './parallel/run-beans'
+import type { RunBeans } from './parallel/run-beans/run-beans'
 import { CallSite } from './platform/call-site'
 import { warnOnStream } from './platform/warn'
 import { ScenarioHost } from './scenario/host'
@@ -28,8 +28,8 @@ export function createContainer(options: ContainerOptions = {}): Container {
   const entries = options.include && entriesOf(options.include, site)
   let runBeans: RunBeans | undefined
   const makeStandIn = (slot: Slot): Promise<unknown> => {
-    const { RunBeans } = require('./parallel/run-beans') as typeof import('./parallel/run-beans')
-    const { standInFor } = require('./parallel/stand-in') as typeof import('./parallel/stand-in')
+    const { RunBeans } = require('./parallel/run-beans/run-beans') as typeof import('./parallel/run-beans/run-beans')
+    const { standInFor } = require('./parallel/run-beans/stand-in') as typeof import('./parallel/run-beans/stand-in')
     runBeans ??= new RunBeans(root.runtime)
     return standInFor(slot, runBeans)
   }

@@ -1,7 +1,7 @@
 // Ends the process early, but not before a clean-up: on a signal, and on a call of process.exit that has been put off.
 import { constants } from 'node:os'
 import { isMainThread } from 'node:worker_threads'
-import { claimEveryStrayError } from './stray-errors'
+import { claimEveryUncaughtError } from './uncaught-errors'
 import { LONGEST_TIMER, now, startTimer } from './timers'
 import { flushWarnings, warn } from './warn'
 
@@ -63,7 +63,7 @@ export function shutDown(signal: NodeJS.Signals | undefined, exitCode?: number |
   if (shutdown) return
   shutdown = { signal, exitCode }
   putOffExits()
-  claimEveryStrayError(mention)
+  claimEveryUncaughtError(mention)
   cleanUp.begin(signal)
   // What the clean-up waits for may not keep the process alive by itself.
   startTimer(() => {}, LONGEST_TIMER)

@@ -1,7 +1,7 @@
 // Cucumber charges an uncaught exception to whichever step is running. When this library makes code throw that has
 // outlived its scenario (a forgotten timer, say), that would fail an innocent scenario, so it becomes a warning.
 import { describeError, ScenarioScopeError, ScopeClosedError } from '../container/errors'
-import { claimStrayErrors, type Stray } from '../platform/stray-errors'
+import { claimUncaughtErrors, type Uncaught } from '../platform/uncaught-errors'
 import { warn } from '../platform/warn'
 import { contextAttempt } from './current-attempt'
 
@@ -10,10 +10,10 @@ const abortReasons = new WeakSet<object>()
 /** `abortReason` is what work that watches an ended scenario's signal rejects with. */
 export function shieldFromLateErrors(abortReason?: object): void {
   if (abortReason) abortReasons.add(abortReason)
-  claimStrayErrors(excuse)
+  claimUncaughtErrors(excuse)
 }
 
-function excuse({ error }: Stray): boolean {
+function excuse({ error }: Uncaught): boolean {
   if (!isCausedByEnding(error)) return false
   warn(`Code that outlived its scenario did not catch this ${describeError(error)}`)
   return true

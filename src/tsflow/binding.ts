@@ -9,7 +9,7 @@ import { defineGlue } from '../cucumber/glue/define-glue'
 import { glueOf, type GlueNote } from '../cucumber/glue/glue'
 import { attemptOfWorld } from '../cucumber/glue/world'
 import { SetupError } from '../cucumber/internals/errors'
-import { install } from '../cucumber/lifecycle/install'
+import { install } from '../cucumber/lifecycle/hooks/install'
 import { local } from '../cucumber/lifecycle/worker'
 import { CallSite } from '../platform/call-site'
 

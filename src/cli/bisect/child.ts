@@ -2,7 +2,7 @@
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
 import { runCucumber, type IRunConfiguration } from '@cucumber/cucumber/api'
 import { CUCUMBER } from '../../cucumber/internals/version'
-import { lineOf } from '../../cucumber/lifecycle/scenario-details'
+import { lineOf } from '../../cucumber/lifecycle/run/scenario-details'
 import { configurationFor } from '../cucumber-arguments'
 import { placeOf, type Job, type Outcome, type Place, type Reply } from './protocol'
 import { pathsOf, pluginSpecifier, reproducingArguments } from './reproduce'

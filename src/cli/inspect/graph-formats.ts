@@ -1,8 +1,8 @@
 // The bean graph as text, Mermaid and JSON.
 import type { Graph } from '../../container/plan/graph'
 import { isDirect, type Link, type Plan } from '../../container/plan/plan'
-import { claimOfBean } from '../../parallel/bean-locks'
-import { isEmpty, tagsOf } from '../../parallel/claims'
+import { claimOfBean } from '../../parallel/locks/bean-locks'
+import { isEmpty, tagsOf } from '../../parallel/locks/claims'
 
 export interface BeanNode {
   readonly id: string

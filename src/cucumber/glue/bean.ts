@@ -12,7 +12,7 @@ import { checkShape } from '../../container/resolve/proxy-warnings'
 import type { Store } from '../../container/resolve/store'
 import { CallSite } from '../../platform/call-site'
 import { contextAttempt } from '../../scenario/current-attempt'
-import { install } from '../lifecycle/install'
+import { install } from '../lifecycle/hooks/install'
 import { local } from '../lifecycle/worker'
 import { currentWorker } from '../lifecycle/worker-life'
 

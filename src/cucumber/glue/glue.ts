@@ -8,7 +8,7 @@ import { rule } from '../../container/declare/options'
 import { registry } from '../../container/declare/registry'
 import type { CallSite } from '../../platform/call-site'
 import { isVariadic, parameterName } from '../../platform/parameters'
-import { install } from '../lifecycle/install'
+import { install } from '../lifecycle/hooks/install'
 
 export type StepKind = 'Given' | 'When' | 'Then'
 export type ScenarioHookKind = 'Before' | 'After' | 'BeforeStep' | 'AfterStep'

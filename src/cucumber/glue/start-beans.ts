@@ -5,7 +5,7 @@ import type { Slot } from '../../container/resolve/slot'
 import type { Store } from '../../container/resolve/store'
 import { prepare, withinStartLimit } from '../../container/resolve/warm-up'
 import { hideOwnFrames } from '../../platform/stack'
-import { unlessStray } from '../lifecycle/strays'
+import { unlessUncaught } from '../lifecycle/run/uncaught-errors'
 import { local } from '../lifecycle/worker'
 
 const startedAhead = new WeakMap<Plan, Slot>()
@@ -25,7 +25,7 @@ export function startBeans(definition: Definition, store: Store, stepTimeout: nu
     const starting = prepare(store, slot)
     return (
       starting &&
-      unlessStray(worker, withinStartLimit(store, starting, worker.host.startLimit(stepTimeout))).catch(fail)
+      unlessUncaught(worker, withinStartLimit(store, starting, worker.host.startLimit(stepTimeout))).catch(fail)
     )
   } catch (error) {
     return fail(error)

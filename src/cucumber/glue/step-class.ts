@@ -10,8 +10,8 @@ import { checkOptions, LIST, TEXT, type Rule } from '../../container/declare/opt
 import { declareBean, registry } from '../../container/declare/registry'
 import { CallSite } from '../../platform/call-site'
 import { tagCondition } from '../../scenario/tags'
-import { install } from '../lifecycle/install'
-import { sharedStepClasses } from '../lifecycle/start-up-check'
+import { install } from '../lifecycle/hooks/install'
+import { sharedStepClasses } from '../lifecycle/support/start-up-check'
 import { defineGlue } from './define-glue'
 import { glueOf, type GlueNote } from './glue'
 

@@ -5,7 +5,7 @@ import type { Injectable } from '../../container/declare/dependencies'
 import { DefinitionError, ScopeNotActiveError } from '../../container/errors'
 import type { Attempt } from '../../scenario/attempt'
 import { findAttempt } from '../internals/async-context'
-import { install } from '../lifecycle/install'
+import { install } from '../lifecycle/hooks/install'
 
 /** What `worldFactory` adds to a World. */
 export interface ContainerAccess {

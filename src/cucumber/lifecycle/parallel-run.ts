@@ -4,16 +4,16 @@ import { inspect } from 'node:util'
 import { isMainThread } from 'node:worker_threads'
 import type { Tally } from '../../audit/report'
 import type { Runtime } from '../../container/resolve/runtime'
-import type { HubAddress } from '../../parallel/protocol'
+import type { HubAddress } from '../../parallel/hub/protocol'
 import { shutDown } from '../../platform/shutdown'
-import { claimStrayErrors, type Stray } from '../../platform/stray-errors'
+import { claimUncaughtErrors, type Uncaught } from '../../platform/uncaught-errors'
 import { printError, shareWarnings } from '../../platform/warn'
 import type { Library } from '../internals/builder'
 import { hasCoordinatorHooks } from '../internals/hook-lists'
 import { isStockCommand } from '../internals/version'
 import { receivedInWorker, sendToWorkers, steerAssignment } from '../internals/workers'
 import { closeHub, endRun, ownRunBeans, passOnTallies, watchSignals } from './run-life'
-import { checkedHost } from './start-up-check'
+import { checkedHost } from './support/start-up-check'
 import { loadLocking, mentionsLocks } from './turns'
 import { local } from './worker'
 import { abandonWorker } from './worker-life'
@@ -28,9 +28,9 @@ interface Invitation {
 export function takeSeat(): void {
   const received = receivedInWorker()
   if (!received) return
-  const { Seat } = require('../../parallel/seat') as typeof import('../../parallel/seat')
+  const { HubClient } = require('../../parallel/hub/hub-client') as typeof import('../../parallel/hub/hub-client')
   const { address, isUnderCommand } = received.message as Invitation
-  const seat = new Seat(address, received.workers, (signal) => shutDown(signal, signal ? undefined : 1))
+  const seat = new HubClient(address, received.workers, (signal) => shutDown(signal, signal ? undefined : 1))
   local.parallel = { id: received.id, seat, isUnderCommand }
   // The coordinating process was killed. Its workers can still dispose their own beans.
   if (isMainThread) process.once('disconnect', () => shutDown(undefined, 1))
@@ -50,7 +50,7 @@ export function coordinate(library: Library): void {
 }
 
 function openHub(): HubAddress {
-  const { Hub } = require('../../parallel/hub') as typeof import('../../parallel/hub')
+  const { Hub } = require('../../parallel/hub/hub') as typeof import('../../parallel/hub/hub')
   const waitsForHooks = hasCoordinatorHooks()
   try {
     local.hub = new Hub({
@@ -70,11 +70,14 @@ function openHub(): HubAddress {
   }
   const { address } = local.hub
   shareWarnings((message) =>
-    (require('../../parallel/protocol') as typeof import('../../parallel/protocol')).isFirstToSay(address, message),
+    (require('../../parallel/hub/protocol') as typeof import('../../parallel/hub/protocol')).isFirstToSay(
+      address,
+      message,
+    ),
   )
   process.once('exit', closeHub)
   watchSignals()
-  claimStrayErrors(stopOnCrash)
+  claimUncaughtErrors(stopOnCrash)
   return address
 }
 
@@ -83,7 +86,7 @@ function coordinatorRuntime(): Runtime {
 }
 
 /** Node would end the process here, with the run beans left as they are. */
-function stopOnCrash({ error, isFatal }: Stray): boolean {
+function stopOnCrash({ error, isFatal }: Uncaught): boolean {
   if (!isFatal || !local.hub || !local.runBeans) return false
   printError(inspect(error))
   shutDown(undefined, 1)

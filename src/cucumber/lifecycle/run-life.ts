@@ -3,7 +3,7 @@ import type { Tally } from '../../audit/report'
 import { DisposalError, type ScenarioScopeError } from '../../container/errors'
 import type { Runtime } from '../../container/resolve/runtime'
 import type { Slot } from '../../container/resolve/slot'
-import type { RunBeans } from '../../parallel/run-beans'
+import type { RunBeans } from '../../parallel/run-beans/run-beans'
 import { borrowStack } from '../../platform/stack'
 import { listenForSignals, putOffExits, standDown } from '../../platform/shutdown'
 import { warn } from '../../platform/warn'
@@ -11,12 +11,14 @@ import { configured } from '../../scenario/settings'
 import { local } from './worker'
 
 export function makeStandIn(slot: Slot): Promise<unknown> {
-  const { standInFor } = require('../../parallel/stand-in') as typeof import('../../parallel/stand-in')
+  const { standInFor } =
+    require('../../parallel/run-beans/stand-in') as typeof import('../../parallel/run-beans/stand-in')
   return standInFor(slot, local.parallel?.seat ?? local.runBeans ?? ownRunBeans(slot.store.runtime))
 }
 
 export function ownRunBeans(runtime: Runtime): RunBeans {
-  const { RunBeans } = require('../../parallel/run-beans') as typeof import('../../parallel/run-beans')
+  const { RunBeans } =
+    require('../../parallel/run-beans/run-beans') as typeof import('../../parallel/run-beans/run-beans')
   local.runBeans = new RunBeans(runtime)
   // Cucumber calls it under --force-exit, whether or not a worker has crashed.
   putOffExits()

@@ -1,7 +1,7 @@
 // A scenario's turn: from taking its locks, before it opens, to giving them up, after its beans are disposed.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
 import type { Pickle } from '../internals/builder'
-import { lineOf } from './scenario-details'
+import { lineOf } from './run/scenario-details'
 import { local, type Worker } from './worker'
 
 /** `undefined` when there is nothing to wait for. */
@@ -22,6 +22,6 @@ export function mentionsLocks({ tags }: Pickle): boolean {
   return tags.some(({ name }) => /lock|isolate/i.test(name))
 }
 
-export function loadLocking(): typeof import('./locking') {
-  return require('./locking') as typeof import('./locking')
+export function loadLocking(): typeof import('./support/scenario-locks') {
+  return require('./support/scenario-locks') as typeof import('./support/scenario-locks')
 }

@@ -5,10 +5,10 @@ import { putOffExits } from '../../platform/shutdown'
 import { nextTurn } from '../../platform/timers'
 import { bypassStderrStream, flushWarnings, warn } from '../../platform/warn'
 import { auditMode, configured, isRestoring, listOf } from '../../scenario/settings'
-import { endLeftover } from './attempt-ending'
+import { endLeftover } from './run/attempt-ending'
 import { leaveRun, passOnTallies, watchSignals } from './run-life'
-import { checkedHost } from './start-up-check'
-import { chargeStray, takingStrays, watchForStrays } from './strays'
+import { checkedHost } from './support/start-up-check'
+import { chargeUncaught, takingUncaught, watchForUncaught } from './run/uncaught-errors'
 import { loadLocking } from './turns'
 import { local, type RunContext, type Worker } from './worker'
 
@@ -21,7 +21,7 @@ export function currentWorker({ parameters }: RunContext): Worker {
   const glue = (): object[] => local.loading?.functions ?? []
   const isAudited = settings.mode !== 'off' || settings.restores
   const audit = isAudited ? new (loadAudit().Audit)(host.root.runtime, { ...settings, glue }) : undefined
-  watchForStrays()
+  watchForUncaught()
   local.worker = {
     phase: 'opening',
     host,
@@ -32,8 +32,8 @@ export function currentWorker({ parameters }: RunContext): Worker {
     previous: undefined,
     ending: undefined,
     closing: undefined,
-    takeStray: undefined,
-    strays: [],
+    takeUncaught: undefined,
+    uncaught: [],
   }
   const { graph } = host.root.runtime
   if (graph.hasLocks) loadLocking().guardLockedBeans(local.worker)
@@ -67,7 +67,7 @@ export async function abandonWorker(): Promise<void> {
 async function close(worker: Worker): Promise<ScenarioScopeError | undefined> {
   const { host, audit } = worker
   await endLeftover(worker)
-  await takingStrays(worker, host.close().then(nextTurn), (error) => chargeStray(worker, error))
+  await takingUncaught(worker, host.close().then(nextTurn), (error) => chargeUncaught(worker, error))
   worker.phase = 'closed'
   local.worker = undefined
   audit?.close()

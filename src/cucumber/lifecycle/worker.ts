@@ -3,10 +3,10 @@ import type { Audit } from '../../audit/audit'
 import type { Summary } from '../../audit/report'
 import type { Definition } from '../../container/declare/definition'
 import type { ScenarioScopeError } from '../../container/errors'
-import type { Claim } from '../../parallel/claims'
-import type { Hub } from '../../parallel/hub'
-import type { RunBeans } from '../../parallel/run-beans'
-import type { Seat } from '../../parallel/seat'
+import type { Claim } from '../../parallel/locks/claims'
+import type { Hub } from '../../parallel/hub/hub'
+import type { RunBeans } from '../../parallel/run-beans/run-beans'
+import type { HubClient } from '../../parallel/hub/hub-client'
 import type { Attempt } from '../../scenario/attempt'
 import type { ScenarioHost } from '../../scenario/host'
 import type { Library } from '../internals/builder'
@@ -32,9 +32,9 @@ export interface Worker {
   ending: { readonly attempt: Attempt; readonly done: Promise<unknown> } | undefined
   closing: Promise<unknown> | undefined
   /** Takes the uncaught errors while Cucumber is waiting for us, and not for the user's code. */
-  takeStray: ((error: unknown) => void) | undefined
+  takeUncaught: ((error: unknown) => void) | undefined
   /** Uncaught errors of the running attempt that Cucumber has not seen. */
-  readonly strays: unknown[]
+  readonly uncaught: unknown[]
 }
 
 /** What is kept of one load of the support code. */
@@ -58,7 +58,8 @@ export interface Decorated {
 export const local = {
   loading: undefined as Loading | undefined,
   /** In a worker of a parallel run. */
-  parallel: undefined as { readonly id: string; readonly seat: Seat; readonly isUnderCommand: boolean } | undefined,
+  parallel: undefined as
+    { readonly id: string; readonly seat: HubClient; readonly isUnderCommand: boolean } | undefined,
   /** In the coordinating process of a parallel run. */
   hub: undefined as Hub | undefined,
   /** There or in a serial run: what the audit has warned of. */

@@ -1,9 +1,9 @@
 // Values and errors as bytes. A serial run packs them too, so that turning on --parallel changes nothing.
 import { types } from 'node:util'
 import { deserialize, serialize } from 'node:v8'
-import * as containerErrors from '../container/errors'
-import { describeError, ScenarioScopeError } from '../container/errors'
-import { RunBeanError } from './errors'
+import * as containerErrors from '../../container/errors'
+import { describeError, ScenarioScopeError } from '../../container/errors'
+import { RunBeanError } from '../errors'
 
 export interface PackedError {
   /** What was thrown, as far as the engine copies it: of an error, the standard class, the message and the stack. */

@@ -1,10 +1,10 @@
 // What a run does when it is stopped early. Cucumber is not told: it waits for our hooks, which never return.
 import { isMainThread } from 'node:worker_threads'
-import { setCleanUp } from '../../platform/shutdown'
-import { warn } from '../../platform/warn'
-import { closeHub } from './run-life'
-import { local } from './worker'
-import { abandonWorker } from './worker-life'
+import { setCleanUp } from '../../../platform/shutdown'
+import { warn } from '../../../platform/warn'
+import { closeHub } from '../run-life'
+import { local } from '../worker'
+import { abandonWorker } from '../worker-life'
 
 export function prepareForInterruption(): void {
   setCleanUp({ begin, run, linger, last: closeHub })

@@ -1,15 +1,15 @@
 // The library's Before and After hooks.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
-import { halted } from '../../platform/shutdown'
-import { nextTurn } from '../../platform/timers'
-import { changedPaths } from '../../properties/reading/changed-paths'
-import { followWorld } from '../internals/async-context'
-import { endAttempt, endLeftover } from './attempt-ending'
-import { detailsOf } from './scenario-details'
-import { attachStory } from './story-attachment'
-import { chargeStray, takingStrays, unlessStray, watchForStrays } from './strays'
-import { awaitTurn } from './turns'
-import { local, type Worker } from './worker'
+import { halted } from '../../../platform/shutdown'
+import { nextTurn } from '../../../platform/timers'
+import { changedPaths } from '../../../properties/reading/changed-paths'
+import { followWorld } from '../../internals/async-context'
+import { endAttempt, endLeftover } from '../run/attempt-ending'
+import { detailsOf } from '../run/scenario-details'
+import { attachStory } from '../run/story-attachment'
+import { chargeUncaught, takingUncaught, unlessUncaught, watchForUncaught } from '../run/uncaught-errors'
+import { awaitTurn } from '../turns'
+import { local, type Worker } from '../worker'
 
 type Pending = Promise<void> | undefined
 
@@ -17,7 +17,7 @@ type Pending = Promise<void> | undefined
 export function openScenario(this: object, hook: ITestCaseHookParameter): Pending {
   if (halted()) return halted()
   const worker = local.worker as Worker
-  watchForStrays()
+  watchForUncaught()
   if (worker.phase === 'opening') {
     worker.phase = 'open'
     worker.host.properties.markOutdated(changedPaths(worker.firstParameters, worker.host.parameters))
@@ -44,7 +44,7 @@ export async function closeScenario(this: object, { result }: ITestCaseHookParam
 function clearTheWay(worker: Worker, { pickle }: ITestCaseHookParameter): Pending {
   const leaveFeature = (): Pending => {
     const leaving = worker.host.leaveFeatureFor(pickle.uri)
-    return leaving && takingStrays(worker, leaving.then(nextTurn), (error) => chargeStray(worker, error))
+    return leaving && takingUncaught(worker, leaving.then(nextTurn), (error) => chargeUncaught(worker, error))
   }
   const ending = endLeftover(worker)
   return ending ? ending.then(leaveFeature) : leaveFeature()
@@ -55,7 +55,7 @@ function openInTurn(worker: Worker, world: object, hook: ITestCaseHookParameter)
   // Probes look at what is shared, so they need the locks too.
   const waiting = turn ? turn.then(() => worker.audit?.readProbes()) : worker.audit?.readProbes()
   if (!waiting) return open(worker, world, hook)
-  return takingStrays(worker, waiting, (error) => chargeStray(worker, error)).then(() => open(worker, world, hook))
+  return takingUncaught(worker, waiting, (error) => chargeUncaught(worker, error)).then(() => open(worker, world, hook))
 }
 
 function open(worker: Worker, world: object, hook: ITestCaseHookParameter): Pending {
@@ -69,5 +69,5 @@ function open(worker: Worker, world: object, hook: ITestCaseHookParameter): Pend
   followWorld(world, attempt)
   audit?.begin(attempt)
   const starting = host.start(attempt)
-  return starting && unlessStray(worker, starting)
+  return starting && unlessUncaught(worker, starting)
 }

@@ -3,14 +3,14 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { createServer, type Server, type Socket } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import type { ScenarioScopeError } from '../container/errors'
-import { warn } from '../platform/warn'
+import type { ScenarioScopeError } from '../../container/errors'
+import { warn } from '../../platform/warn'
 import { Channel } from './channel'
-import { NO_CLAIM, type Claim } from './claims'
-import { LockTable } from './lock-table'
-import { packError } from './packing'
+import { NO_CLAIM, type Claim } from '../locks/claims'
+import { LockTable } from '../locks/lock-table'
+import { packError } from '../run-beans/packing'
 import type { HubAddress, HubCalls, WorkerCalls } from './protocol'
-import type { RunBeanService } from './run-beans'
+import type { RunBeanService } from '../run-beans/run-beans'
 
 export interface HubOwner {
   runBeans(): RunBeanService
@@ -20,7 +20,7 @@ export interface HubOwner {
   finished(hasCrashed: boolean): Promise<ScenarioScopeError | undefined>
 }
 
-interface Guest {
+interface ConnectedWorker {
   readonly channel: Channel<WorkerCalls>
   pid: number | undefined
   isOpen: boolean
@@ -35,7 +35,7 @@ export class Hub {
   parameters: Readonly<Record<string, unknown>> = {}
   hasBeanLocks = false
   readonly #server: Server
-  readonly #guests = new Set<Guest>()
+  readonly #guests = new Set<ConnectedWorker>()
   #locks: LockTable<object> | undefined
   #workers = Infinity
   #departed = 0
@@ -97,12 +97,12 @@ export class Hub {
       this.#hasCrashed ||= this.#guests.has(guest)
       void this.#depart(guest).then((failure) => failure && warn(failure.message))
     }
-    const guest: Guest = { channel: new Channel(socket, calls, died), pid: undefined, isOpen: false }
+    const guest: ConnectedWorker = { channel: new Channel(socket, calls, died), pid: undefined, isOpen: false }
     this.#guests.add(guest)
     if (this.#interruption) guest.channel.tell('interrupt', this.#interruption.signal)
   }
 
-  #acquire(guest: Guest, claim: Claim, label: string): Promise<void> {
+  #acquire(guest: ConnectedWorker, claim: Claim, label: string): Promise<void> {
     const locks = (this.#locks ??= new LockTable())
     if (claim.isIsolated && !this.#everyTurnIsAsked) {
       this.#everyTurnIsAsked = true
@@ -116,7 +116,7 @@ export class Hub {
     return locks.acquire(guest, claim, label)
   }
 
-  async #depart(guest: Guest): Promise<ScenarioScopeError | undefined> {
+  async #depart(guest: ConnectedWorker): Promise<ScenarioScopeError | undefined> {
     if (!this.#guests.delete(guest)) return undefined
     this.#locks?.release(guest)
     this.#departed++

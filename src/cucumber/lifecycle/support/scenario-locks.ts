@@ -1,12 +1,12 @@
 // Works out the locks of a scenario, from its tags and from the beans that its steps and hooks can reach.
-import type { Graph } from '../../container/plan/graph'
-import { claimOfBean, requireLocks } from '../../parallel/bean-locks'
-import { claimOfTags, correctionOf, isEmpty, mergeClaims, NO_CLAIM, type Claim } from '../../parallel/claims'
-import { Scheduler, type AssignmentRule } from '../../parallel/scheduler'
-import { warnOnce } from '../../platform/warn'
-import type { Library, Pickle } from '../internals/builder'
-import { usageIn } from '../internals/workers'
-import { local, type Loading, type Worker } from './worker'
+import type { Graph } from '../../../container/plan/graph'
+import { claimOfBean, requireLocks } from '../../../parallel/locks/bean-locks'
+import { claimOfTags, correctionOf, isEmpty, mergeClaims, NO_CLAIM, type Claim } from '../../../parallel/locks/claims'
+import { Scheduler, type AssignmentRule } from '../../../parallel/locks/scheduler'
+import { warnOnce } from '../../../platform/warn'
+import type { Library, Pickle } from '../../internals/builder'
+import { usageIn } from '../../internals/workers'
+import { local, type Loading, type Worker } from '../worker'
 
 const finders = new WeakMap<Graph, (pickle: Pickle) => Claim[]>()
 const mentioned = new Set<string>()

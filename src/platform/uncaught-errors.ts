@@ -6,7 +6,7 @@
 import { executionAsyncResource } from 'node:async_hooks'
 import type { EventEmitter } from 'node:events'
 
-export interface Stray {
+export interface Uncaught {
   readonly error: unknown
   /** Nobody listens, so it would end the process. */
   readonly isFatal: boolean
@@ -15,33 +15,33 @@ export interface Stray {
 }
 
 /** Returns whether it has dealt with the error. */
-export type Claimant = (stray: Stray) => boolean
+export type Claimant = (uncaught: Uncaught) => boolean
 
 const [EVENT, MONITOR] = ['uncaughtException', 'uncaughtExceptionMonitor']
 const emitter: EventEmitter = process
 let claimants = new Set<Claimant>()
 
 /** Claimants are asked in order of arrival. Calling it again also recovers from `process.removeAllListeners()`. */
-export function claimStrayErrors(claimant: Claimant): void {
+export function claimUncaughtErrors(claimant: Claimant): void {
   claimants.add(claimant)
   if (emitter.listenerCount(MONITOR, monitor) === 0) emitter.on(MONITOR, monitor)
 }
 
 /** From now on, nobody else is asked. */
-export function claimEveryStrayError(take: (error: unknown) => void): void {
+export function claimEveryUncaughtError(take: (error: unknown) => void): void {
   const claimant: Claimant = ({ error }) => {
     take(error)
     return true
   }
   claimants = new Set()
-  claimStrayErrors(claimant)
+  claimUncaughtErrors(claimant)
 }
 
 function monitor(error: unknown, origin: string): void {
   const listeners = emitter.rawListeners(EVENT) as (() => void)[]
   const hasOwnContext = origin === 'unhandledRejection' || '_idleTimeout' in executionAsyncResource()
-  const stray = { error, isFatal: listeners.length === 0, hasOwnContext }
-  if (![...claimants].some((claim) => claim(stray))) return
+  const uncaught = { error, isFatal: listeners.length === 0, hasOwnContext }
+  if (![...claimants].some((claim) => claim(uncaught))) return
   let isRestored = false
   const restore = (): void => {
     if (isRestored) return

@@ -1,8 +1,8 @@
 // Calls in both directions over one socket. Each message is its length, then its V8 serialization.
 import type { Socket } from 'node:net'
 import { deserialize, serialize } from 'node:v8'
-import type { Method } from '../container/declare/member'
-import { describeError, ScenarioScopeError } from '../container/errors'
+import type { Method } from '../../container/declare/member'
+import { describeError, ScenarioScopeError } from '../../container/errors'
 
 type Handlers<T> = { [Name in keyof T]: (...args: never) => unknown }
 

@@ -1,11 +1,11 @@
 // Puts a failed start-up check in front of the user. Thrown from a hook, it would come under Cucumber's own stack, and
 // once for each worker.
-import { describeError, ScenarioScopeError } from '../../container/errors'
-import { flushWarnings, isNews, printError } from '../../platform/warn'
-import { auditMode, isRestoring } from '../../scenario/settings'
-import { CUCUMBER, isStockCommand } from '../internals/version'
-import { checkedHost } from './start-up-check'
-import { local, type RunContext } from './worker'
+import { describeError, ScenarioScopeError } from '../../../container/errors'
+import { flushWarnings, isNews, printError } from '../../../platform/warn'
+import { auditMode, isRestoring } from '../../../scenario/settings'
+import { CUCUMBER, isStockCommand } from '../../internals/version'
+import { checkedHost } from '../support/start-up-check'
+import { local, type RunContext } from '../worker'
 
 /** Ends the process where Cucumber would, or else gives what to throw: nothing, if another worker is throwing it. */
 export function refuseRun(error: ScenarioScopeError): ScenarioScopeError | undefined {

@@ -1,19 +1,19 @@
 // Adds the library's hooks to Cucumber, once for each load of the support code. They are defined last of all, so that
 // nothing that rewrites the hooks of a suite can see them.
 import { After, AfterAll, Before, BeforeAll } from '@cucumber/cucumber'
-import { halted } from '../../platform/shutdown'
-import { currentLoad, isLoading, whenLoaded } from '../internals/builder'
-import { refuseSecondCucumber } from '../internals/copies'
-import { arrangeHooks, definedFunctions, hasCoordinatorHooks } from '../internals/hook-lists'
-import { supervise, type MethodChooser } from '../internals/supervise'
-import { beforeFirstWorld } from '../internals/workers'
-import { prepareForInterruption } from './interruption'
-import { coordinate, takeSeat } from './parallel-run'
-import { checkDryRun } from './refusal'
+import { halted } from '../../../platform/shutdown'
+import { currentLoad, isLoading, whenLoaded } from '../../internals/builder'
+import { refuseSecondCucumber } from '../../internals/copies'
+import { arrangeHooks, definedFunctions, hasCoordinatorHooks } from '../../internals/hook-lists'
+import { supervise, type MethodChooser } from '../../internals/supervise'
+import { beforeFirstWorld } from '../../internals/workers'
+import { prepareForInterruption } from '../run/interruption'
+import { coordinate, takeSeat } from '../parallel-run'
+import { checkDryRun } from './failed-start-up'
 import { callOutsideScenario, startWorker, stopWorker } from './run-hooks'
 import { closeScenario, openScenario } from './scenario-hooks'
 import { callInScenario } from './step-calls'
-import { local, type Decorated, type Loading } from './worker'
+import { local, type Decorated, type Loading } from '../worker'
 
 /** `undefined` when Cucumber is not loading support code, as when a unit test imports a step class. */
 export function install(): Loading | undefined {

@@ -1,7 +1,7 @@
 // Reads what `Scenario` shows from the argument of a Cucumber hook.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
-import type { AttemptDetails } from '../../scenario/details'
-import type { Worker } from './worker'
+import type { AttemptDetails } from '../../../scenario/details'
+import type { Worker } from '../worker'
 
 export function detailsOf(
   hook: ITestCaseHookParameter,

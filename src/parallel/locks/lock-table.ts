@@ -1,7 +1,7 @@
 // Who holds which locks, and who waits. A claim is granted whole or not at all, so there is no order to deadlock on,
 // and never ahead of an earlier one that it conflicts with, so nobody starves.
-import { startTimer, stopTimer } from '../platform/timers'
-import { warn } from '../platform/warn'
+import { startTimer, stopTimer } from '../../platform/timers'
+import { warn } from '../../platform/warn'
 import { conflict, isEmpty, tagsOf, type Claim } from './claims'
 
 interface Ticket {

@@ -1,15 +1,15 @@
 // A worker's end of a parallel run.
 import { connect } from 'node:net'
 import { isMainThread } from 'node:worker_threads'
-import type { ScenarioScopeError } from '../container/errors'
-import { shareWarnings } from '../platform/warn'
-import type { Outline } from './bean-outline'
+import type { ScenarioScopeError } from '../../container/errors'
+import { shareWarnings } from '../../platform/warn'
+import type { Outline } from '../run-beans/bean-outline'
 import { Channel } from './channel'
-import type { Claim } from './claims'
+import type { Claim } from '../locks/claims'
 import { isFirstToSay, type HubAddress, type HubCalls, type WorkerCalls } from './protocol'
-import type { Answer, RunBeanService } from './run-beans'
+import type { Answer, RunBeanService } from '../run-beans/run-beans'
 
-export class Seat implements RunBeanService {
+export class HubClient implements RunBeanService {
   readonly #channel: Channel<HubCalls>
   #everyTurnIsAsked = false
   #turn: 'none' | 'asked' | 'taken' = 'none'
@@ -71,7 +71,7 @@ export class Seat implements RunBeanService {
   async leave(): Promise<ScenarioScopeError | undefined> {
     const failure = await this.#channel.ask('leave').catch(() => undefined)
     if (!failure) return undefined
-    const { unpackError } = require('./packing') as typeof import('./packing')
+    const { unpackError } = require('../run-beans/packing') as typeof import('../run-beans/packing')
     return unpackError(failure) as ScenarioScopeError
   }
 }

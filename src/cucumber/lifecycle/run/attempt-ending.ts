@@ -1,18 +1,18 @@
 // Ends an attempt, and gathers all that went wrong on the way. Nothing cuts that short.
-import type { AuditVerdict } from '../../audit/audit'
-import { combine, DisposalError, type ScenarioScopeError } from '../../container/errors'
-import { borrowStack } from '../../platform/stack'
-import { nextTurn } from '../../platform/timers'
-import type { Attempt } from '../../scenario/attempt'
-import { strayError, takingStrays } from './strays'
-import { local, type Worker } from './worker'
+import type { AuditVerdict } from '../../../audit/audit'
+import { combine, DisposalError, type ScenarioScopeError } from '../../../container/errors'
+import { borrowStack } from '../../../platform/stack'
+import { nextTurn } from '../../../platform/timers'
+import type { Attempt } from '../../../scenario/attempt'
+import { uncaughtError, takingUncaught } from './uncaught-errors'
+import { local, type Worker } from '../worker'
 
 const NO_FINDINGS: AuditVerdict = { failure: undefined, warning: undefined }
 
 /** The first caller gets the verdict. A later one only waits for the same ending. */
 export function endAttempt(worker: Worker, attempt: Attempt): Promise<ScenarioScopeError | undefined> {
   if (worker.ending) return worker.ending.done.then(() => undefined)
-  const done = takingStrays(worker, verdict(worker, attempt), (error) => worker.strays.push(error)).finally(() => {
+  const done = takingUncaught(worker, verdict(worker, attempt), (error) => worker.uncaught.push(error)).finally(() => {
     worker.ending = undefined
     local.parallel?.seat.endTurn()
   })
@@ -41,6 +41,6 @@ async function verdict(worker: Worker, attempt: Attempt): Promise<ScenarioScopeE
     worker.previous.leak = failure
     errors.push(failure)
   }
-  for (const stray of worker.strays.splice(0)) errors.push(strayError(`Code in ${attempt.label}`, stray))
+  for (const uncaught of worker.uncaught.splice(0)) errors.push(uncaughtError(`Code in ${attempt.label}`, uncaught))
   return combine(errors)
 }

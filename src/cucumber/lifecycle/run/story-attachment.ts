@@ -1,9 +1,9 @@
 // Puts a failed scenario's StoryContext into its report.
-import type { Plan } from '../../container/plan/plan'
-import type { Attempt } from '../../scenario/attempt'
-import { STORY_CONTEXT } from '../../scenario/built-ins'
-import { configured } from '../../scenario/settings'
-import type { StoryContext } from '../../scenario/story-context'
+import type { Plan } from '../../../container/plan/plan'
+import type { Attempt } from '../../../scenario/attempt'
+import { STORY_CONTEXT } from '../../../scenario/built-ins'
+import { configured } from '../../../scenario/settings'
+import type { StoryContext } from '../../../scenario/story-context'
 
 const attached = new WeakSet<Attempt>()
 
@@ -15,6 +15,6 @@ export function attachStory(attempt: Attempt): void {
   const story = store.slots.get(plan)?.value as StoryContext | undefined
   if (configured.settings.attachStoryContext === false || !story?.keys().length) return
   attached.add(attempt)
-  const { renderStory } = require('../../scenario/story-report') as typeof import('../../scenario/story-report')
+  const { renderStory } = require('../../../scenario/story-report') as typeof import('../../../scenario/story-report')
   attempt.write('attach', [renderStory(story), { mediaType: 'application/json', fileName: 'StoryContext' }])
 }

@@ -1,9 +1,9 @@
 // What the workers of a parallel run and its coordinating process say to each other.
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import type { Claim } from './claims'
-import type { PackedError } from './packing'
-import type { RunBeanService } from './run-beans'
+import type { Claim } from '../locks/claims'
+import type { PackedError } from '../run-beans/packing'
+import type { RunBeanService } from '../run-beans/run-beans'
 
 /** Where the hub listens. Only this user can enter the folder. */
 export interface HubAddress {

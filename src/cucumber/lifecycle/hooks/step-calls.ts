@@ -1,16 +1,16 @@
 // Watches each call of a step or a scenario hook, plain functions included, to learn how it ends.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
-import { AsyncBeanError, DefinitionError } from '../../container/errors'
-import { suggestShape } from '../../container/resolve/proxy-warnings'
-import { stillStarting } from '../../container/resolve/warm-up'
-import { isAwaitable } from '../../platform/awaitable'
-import { hideOwnFrames } from '../../platform/stack'
-import { startTimer, stopTimer, timerLimit } from '../../platform/timers'
-import type { Attempt } from '../../scenario/attempt'
-import { timeoutMessage, type Callback } from '../internals/calls'
-import type { Call } from '../internals/supervise'
-import { attachStory } from './story-attachment'
-import { local } from './worker'
+import { AsyncBeanError, DefinitionError } from '../../../container/errors'
+import { suggestShape } from '../../../container/resolve/proxy-warnings'
+import { stillStarting } from '../../../container/resolve/warm-up'
+import { isAwaitable } from '../../../platform/awaitable'
+import { hideOwnFrames } from '../../../platform/stack'
+import { startTimer, stopTimer, timerLimit } from '../../../platform/timers'
+import type { Attempt } from '../../../scenario/attempt'
+import { timeoutMessage, type Callback } from '../../internals/calls'
+import type { Call } from '../../internals/supervise'
+import { attachStory } from '../run/story-attachment'
+import { local } from '../worker'
 
 /** Cucumber runs one call at a time, so any earlier one is over for it. */
 let latest: object | undefined

@@ -1,7 +1,7 @@
 // The locks that come from the bean graph: a bean needs its own, and those of all that it can reach.
-import type { Plan } from '../container/plan/plan'
+import type { Plan } from '../../container/plan/plan'
 import { mergeClaims, tagsOf, type Claim } from './claims'
-import { LockError } from './errors'
+import { LockError } from '../errors'
 
 const claims = new WeakMap<Plan, Claim>()
 

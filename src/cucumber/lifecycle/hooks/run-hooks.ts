@@ -1,19 +1,19 @@
 // The library's BeforeAll and AfterAll hooks, and the calling of the user's.
-import { combine, ScenarioScopeError, WiringError } from '../../container/errors'
-import { startEager } from '../../container/resolve/warm-up'
-import { hideOwnFrames } from '../../platform/stack'
-import { halted } from '../../platform/shutdown'
-import { timerLimit, withDeadline } from '../../platform/timers'
-import { flushWarnings } from '../../platform/warn'
-import { callRunHook, timeoutMessage } from '../internals/calls'
-import type { Call, MethodChooser } from '../internals/supervise'
-import { CUCUMBER, throwingLosesReports } from '../internals/version'
-import { refuseRun } from './refusal'
-import { leaveRun } from './run-life'
+import { combine, ScenarioScopeError, WiringError } from '../../../container/errors'
+import { startEager } from '../../../container/resolve/warm-up'
+import { hideOwnFrames } from '../../../platform/stack'
+import { halted } from '../../../platform/shutdown'
+import { timerLimit, withDeadline } from '../../../platform/timers'
+import { flushWarnings } from '../../../platform/warn'
+import { callRunHook, timeoutMessage } from '../../internals/calls'
+import type { Call, MethodChooser } from '../../internals/supervise'
+import { CUCUMBER, throwingLosesReports } from '../../internals/version'
+import { refuseRun } from './failed-start-up'
+import { leaveRun } from '../run-life'
 import { explainTimeout } from './step-calls'
-import { failAtExit, unlessStray } from './strays'
-import { local, type RunContext, type Worker } from './worker'
-import { abandonWorker, closeWorker, currentWorker } from './worker-life'
+import { failAtExit, unlessUncaught } from '../run/uncaught-errors'
+import { local, type RunContext, type Worker } from '../worker'
+import { abandonWorker, closeWorker, currentWorker } from '../worker-life'
 
 export async function startWorker(this: RunContext): Promise<void> {
   if (halted()) return halted()
@@ -25,7 +25,7 @@ export async function startWorker(this: RunContext): Promise<void> {
   await disposingOnFailure(async () => {
     await local.parallel?.seat.open(this.parameters, worker.host.root.runtime.graph.hasLocks)
     const starting = startEager(worker.host.root)
-    if (starting) await unlessStray(worker, starting)
+    if (starting) await unlessUncaught(worker, starting)
   })
 }
 
@@ -56,7 +56,7 @@ export function callOutsideScenario(
   choose: MethodChooser | undefined,
 ): Promise<void> {
   const { code, world, timeout } = call
-  const guarded = (work: Promise<void>): Promise<void> => (local.worker ? unlessStray(local.worker, work) : work)
+  const guarded = (work: Promise<void>): Promise<void> => (local.worker ? unlessUncaught(local.worker, work) : work)
   if (local.isRefused) return Promise.resolve()
   local.context = world as RunContext
   return (

@@ -1,10 +1,10 @@
 // Builds a host from everything that was loaded, adding the faults that only this layer can see.
-import type { Definition } from '../../container/declare/definition'
-import { registry, unclaimedMembers } from '../../container/declare/registry'
-import { DefinitionError, type ScenarioScopeError } from '../../container/errors'
-import { ScenarioHost } from '../../scenario/host'
-import { secondLibraryProblems } from '../internals/copies'
-import { makeStandIn } from './run-life'
+import type { Definition } from '../../../container/declare/definition'
+import { registry, unclaimedMembers } from '../../../container/declare/registry'
+import { DefinitionError, type ScenarioScopeError } from '../../../container/errors'
+import { ScenarioHost } from '../../../scenario/host'
+import { secondLibraryProblems } from '../../internals/copies'
+import { makeStandIn } from '../run-life'
 
 /** Faults in step classes, kept for the start-up check. */
 export const glueProblems: ScenarioScopeError[] = []
