@@ -3,4 +3,8 @@ import { setWorldConstructor } from '@cucumber/cucumber'
 import { worldFactory } from './cucumber/glue/world'
 import { install } from './cucumber/lifecycle/hooks/install'
 
-if (install()) setWorldConstructor(worldFactory())
+const support = install()
+if (support && !support.defaultWorld) setWorldConstructor((support.defaultWorld = worldFactory()))
+
+// A program that loads its support code again, as a watcher does, needs all of this again.
+Reflect.deleteProperty(require.cache, __filename)

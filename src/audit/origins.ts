@@ -4,9 +4,8 @@ import { Socket as DatagramSocket } from 'node:dgram'
 import { Agent } from 'node:http'
 import { Server } from 'node:net'
 import { Stream } from 'node:stream'
-import { fileURLToPath } from 'node:url'
 import { types } from 'node:util'
-import { isLibraryFile } from '../platform/stack'
+import { isLibraryFile, pathOfLocation } from '../platform/stack'
 import type { Inspector, Script } from './inspector'
 
 export type Origin =
@@ -28,11 +27,11 @@ export function isNodeObject(object: object): boolean {
 
 export function originOfFile(location: string, script?: Script): Origin {
   if (location.startsWith('node:')) return NODE
-  const file = location.startsWith('file:') ? fileURLToPath(location) : location
+  const file = pathOfLocation(location)
   if (isLibraryFile(file)) return { kind: 'library' }
   const name = /.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(file)?.[1]
   if (name) return { kind: 'package', name: name.replace('\\', '/') }
-  return /^(\/|[A-Za-z]:\\)/.test(file) ? { kind: 'user', file, script } : GENERATED
+  return /^(\/|\\\\|[A-Za-z]:\\)/.test(file) ? { kind: 'user', file, script } : GENERATED
 }
 
 export function isSamePackage(one: Origin | undefined, other: Origin | undefined): boolean {

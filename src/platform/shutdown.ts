@@ -2,22 +2,23 @@
 import { constants } from 'node:os'
 import { isMainThread } from 'node:worker_threads'
 import { claimEveryUncaughtError } from './uncaught-errors'
-import { LONGEST_TIMER, now, startTimer } from './timers'
-import { flushWarnings, warn } from './warn'
+import { LONGEST_TIMER, nextTurn, now, startTimer } from './timers'
+import { bypassStderrStream, flushWarnings, warn } from './warn'
 
-export interface CleanUp {
+interface CleanUp {
   /** At once. */
-  begin(signal: NodeJS.Signals | undefined): void
-  run(signal: NodeJS.Signals | undefined): Promise<void>
+  begin?(signal: NodeJS.Signals | undefined): void
+  run?(): Promise<void>
   /** After the other listeners of the signal have had their time. */
-  linger(): Promise<void> | undefined
+  linger?(): Promise<void> | undefined
   /** The last thing before the process ends, also when it is ended at once. */
-  last(): void
+  last?(): void
 }
 
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const
-/** npm and npx pass on a signal that the terminal has sent to us too. That is not a second one. */
-const ECHO = 50
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
+/** npm, npx and c8 pass on a signal that the terminal has sent to us too. Within this time, that is not a second one. */
+const ECHO = 1000
+const MOMENT = 50
 /** For other listeners, such as Playwright's, which may have asynchronous work of their own. */
 const GRACE = 2000
 const NEVER = new Promise<never>(() => {})
@@ -25,13 +26,19 @@ const NEVER = new Promise<never>(() => {})
 /** Stops the caller of process.exit, which counts on it not to return. */
 class ExitPutOff extends Error {}
 
-let cleanUp: CleanUp
+const cleanUps = new Set<CleanUp>()
 let shutdown: { readonly signal: NodeJS.Signals | undefined; exitCode: Parameters<typeof process.exit>[0] } | undefined
-let firstSignalAt: number | undefined
+let signalState: 'none yet' | 'may echo' | 'next one kills' = 'none yet'
 let realExit: typeof process.exit | undefined
 
-export function setCleanUp(steps: CleanUp): void {
-  cleanUp = steps
+/** Returns a way to remove it. With the last one go the signal listeners and the wrapper of `process.exit`. */
+export function addCleanUp(cleanUp: CleanUp): () => void {
+  cleanUps.add(cleanUp)
+  return () => {
+    if (shutdown) return
+    cleanUps.delete(cleanUp)
+    if (cleanUps.size === 0) standDown()
+  }
 }
 
 /** Once a shutdown has begun, a promise that never settles. Whoever would start new work waits for it. */
@@ -50,9 +57,7 @@ export function putOffExits(): void {
   process.exit = exitLater
 }
 
-/** Undoes both, when nothing is left to clean up. */
-export function standDown(): void {
-  if (shutdown) return
+function standDown(): void {
   for (const signal of SIGNALS) process.off(signal, onSignal)
   if (realExit && process.exit === exitLater) process.exit = realExit
   realExit = undefined
@@ -64,7 +69,10 @@ export function shutDown(signal: NodeJS.Signals | undefined, exitCode?: number |
   shutdown = { signal, exitCode }
   putOffExits()
   claimEveryUncaughtError(mention)
-  cleanUp.begin(signal)
+  // The same Ctrl-C ends whatever reads our output. An error of a stream would cut a disposer short, or be warned of there.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})
+  bypassStderrStream()
+  for (const cleanUp of cleanUps) cleanUp.begin?.(signal)
   // What the clean-up waits for may not keep the process alive by itself.
   startTimer(() => {}, LONGEST_TIMER)
   void cleanUpAndEnd(signal)
@@ -73,9 +81,17 @@ export function shutDown(signal: NodeJS.Signals | undefined, exitCode?: number |
 function onSignal(signal: NodeJS.Signals, number?: number): void {
   // A test of some shutdown handler has called process.emit.
   if (number === undefined) return
-  firstSignalAt ??= now()
-  if (now() - firstSignalAt > ECHO) die(signal)
-  else shutDown(signal)
+  // A terminal that closes is no request to hurry, and both it and its shell send this one.
+  if (signalState === 'next one kills' && signal !== 'SIGHUP') return die(signal)
+  if (signalState === 'none yet') {
+    signalState = 'may echo'
+    // A listener or a disposer may block for longer than that. The extra turn delivers an echo that has waited.
+    void pause(ECHO)
+      .then(nextTurn)
+      .then(nextTurn)
+      .then(() => (signalState = 'next one kills'))
+  }
+  shutDown(signal)
 }
 
 function exitLater(code?: number | string | null): never {
@@ -87,12 +103,12 @@ function exitLater(code?: number | string | null): never {
 
 async function cleanUpAndEnd(signal: NodeJS.Signals | undefined): Promise<void> {
   const deadline = now() + GRACE
-  if (signal) await pause(ECHO + 5)
-  await cleanUp.run(signal).catch(mention)
+  if (signal) await pause(MOMENT)
+  await Promise.all([...cleanUps].map((cleanUp) => cleanUp.run?.().catch(mention)))
   if (!isMainThread) return
   const hasOtherListeners = (): boolean => !!signal && process.listeners(signal).some((other) => other !== onSignal)
-  while (hasOtherListeners() && shutdown?.exitCode === undefined && now() < deadline) await pause(ECHO)
-  await cleanUp.linger()
+  while (hasOtherListeners() && shutdown?.exitCode === undefined && now() < deadline) await pause(MOMENT)
+  for (const cleanUp of cleanUps) await cleanUp.linger?.()
   const exitCode = shutdown?.exitCode
   if (!signal || exitCode !== undefined) {
     process.exit = realExit ?? process.exit
@@ -104,12 +120,13 @@ async function cleanUpAndEnd(signal: NodeJS.Signals | undefined): Promise<void> 
 }
 
 function die(signal: NodeJS.Signals): void {
-  cleanUp.last()
+  for (const cleanUp of cleanUps) cleanUp.last?.()
   flushWarnings()
   process.removeAllListeners(signal)
-  process.kill(process.pid, signal)
+  // Windows hears SIGHUP, and cannot send it.
+  if (signal !== 'SIGHUP' || process.platform !== 'win32') process.kill(process.pid, signal)
   // The first process of a container is immune to signals that it does not handle.
-  startTimer(() => realExit?.call(process, 128 + constants.signals[signal]), ECHO)
+  startTimer(() => realExit?.call(process, 128 + constants.signals[signal]), MOMENT)
 }
 
 function mention(error: unknown): void {

@@ -1,5 +1,5 @@
 // Reads stacks, and trims those of errors to the frames that the user can act on.
-import { isAbsolute, join, sep } from 'node:path'
+import { join, sep, win32 } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 export interface Frame {
@@ -39,23 +39,42 @@ export function keepUsersFrames(error: Error): void {
 
 /** Gives `error` the frames of `cause`, because Cucumber prints the outer error's stack only. */
 export function borrowStack<E extends Error>(error: E, cause: unknown): E {
-  const frames = cause instanceof Error ? (cause.stack?.match(/^ {4}at .*$/gm) ?? []) : []
+  const frames = stackOf(cause)?.match(/^ {4}at .*$/gm) ?? []
   if (frames.length > 0) error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n')
   return error
 }
 
 /** Cucumber takes its own frames out of a step's failure. Ours would bury the user's just the same. */
 export function hideOwnFrames(error: unknown): void {
-  if (!(error instanceof Error) || typeof error.stack !== 'string') return
-  const lines = error.stack.split('\n')
+  const lines = stackOf(error)?.split('\n')
+  if (!lines) return
   const kept = lines.filter((line) => !line.startsWith('    at ') || !parseFrame(line).some(isOwn))
   // When Cucumber's is the first frame left, it takes the error for its own and shows every frame.
   const isUsersNext = !kept.find((line) => line.startsWith('    at '))?.includes(join('@cucumber', 'cucumber'))
-  if (kept.length < lines.length && isUsersNext) Reflect.set(error, 'stack', kept.join('\n'))
+  if (kept.length < lines.length && isUsersNext) Reflect.set(error as Error, 'stack', kept.join('\n'))
 }
 
 export function isLibraryFile(file: string): boolean {
   return LIBRARY_FOLDERS.some((folder) => file.startsWith(folder))
+}
+
+/** A path as it is, and the path of a file URL. One that this system cannot open, such as a share's, stays readable. */
+export function pathOfLocation(location: string): string {
+  if (!location.startsWith('file:')) return location
+  try {
+    return fileURLToPath(location)
+  } catch {
+    return location.replace(/^file:(\/\/(?=\/))?/, '')
+  }
+}
+
+/** The user's error may have anything there, even a getter that throws. */
+function stackOf(error: unknown): string | undefined {
+  try {
+    return error instanceof Error && typeof error.stack === 'string' ? error.stack : undefined
+  } catch {
+    return undefined
+  }
 }
 
 function isOwn({ file }: Frame): boolean {
@@ -66,7 +85,8 @@ function parseFrame(text: string): Frame[] {
   const match = text.endsWith(')') ? / \((.+):(\d+):\d+\)$/.exec(text) : /at (?:async )?(.+):(\d+):\d+$/.exec(text)
   if (!match) return []
   const [, location = '', line = ''] = match
-  const file = location.startsWith('file://') ? fileURLToPath(location) : location
+  const file = pathOfLocation(location)
   const name = /at (?:async )?([^\s(]+) (?:\[as \S+ )?\(/.exec(text)?.[1] ?? ''
-  return isAbsolute(file) ? [{ file, line: Number(line), name: name.includes('<') ? '' : name }] : []
+  // True of POSIX paths too, and of a share's.
+  return win32.isAbsolute(file) ? [{ file, line: Number(line), name: name.includes('<') ? '' : name }] : []
 }

@@ -22,15 +22,42 @@ export function timerLimit(limit: number): number {
   return limit < 0 ? LONGEST_TIMER : Math.min(limit, LONGEST_TIMER)
 }
 
+let isAssumedToBeDebugged = false
+
+export function assumeDebugging(): void {
+  isAssumedToBeDebugged = true
+}
+
+/** Whether the inspector is open to a debugger, as under `--inspect` or in an editor's debug terminal. */
+export function isDebugging(): boolean {
+  if (isAssumedToBeDebugged) return true
+  try {
+    return (require('node:inspector') as typeof import('node:inspector')).url() !== undefined
+  } catch {
+    return false
+  }
+}
+
+/** A timer for one of our own time limits. It does not fire under a debugger, which may have stopped the code. */
+export function startLimit(expire: () => void, limit: number): NodeJS.Timeout {
+  const timer = startTimer(() => (isDebugging() ? timer.refresh() : expire()), limit)
+  return timer
+}
+
 /** Lets the event loop go round once, which delivers signals, immediates and unhandled rejections. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => startImmediate(resolve))
 }
 
 /** Settles as `work` does, or rejects with `timedOut()` after the limit. Drops the value, which may have a `then`. */
-export function withDeadline(work: PromiseLike<unknown>, limit: number, timedOut: () => Error): Promise<void> {
+export function withDeadline(
+  work: PromiseLike<unknown>,
+  limit: number,
+  timedOut: () => Error,
+  start: typeof startLimit = startLimit,
+): Promise<void> {
   return new Promise((resolve, reject) => {
-    const timer = startTimer(() => reject(timedOut()), limit)
+    const timer = start(() => reject(timedOut()), limit)
     Promise.resolve(work)
       .then(() => resolve(), reject)
       .finally(() => stopTimer(timer))

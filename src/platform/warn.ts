@@ -25,10 +25,8 @@ export function warnOnStream(message: string): void {
 }
 
 export function printError(text: string): void {
-  if (!usesDescriptor) {
-    process.stderr.write(`${text}\n`)
-    return
-  }
+  if (!usesDescriptor) return void process.stderr.write(`${text}\n`)
+  if (isWindowsConsole()) return writeToStream(`${text}\n`)
   unwritten = Buffer.concat([unwritten, Buffer.from(`${text}\n`)])
   writeOrRetry()
 }
@@ -43,6 +41,17 @@ export function bypassStderrStream(): void {
 /** Blocks until a full pipe has taken everything. For the last moment of a process or thread. */
 export function flushWarnings(): void {
   while (!tryWriting()) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_DELAY)
+}
+
+/** It would show bytes in its code page. Only the stream knows how to give it text. */
+function isWindowsConsole(): boolean {
+  return process.platform === 'win32' && (require('node:tty') as typeof import('node:tty')).isatty(STDERR)
+}
+
+/** A stub is an own property of the stream. */
+function writeToStream(text: string): void {
+  const { write: real } = Reflect.getPrototypeOf(process.stderr) as NodeJS.WriteStream
+  Reflect.apply(real, process.stderr, [text])
 }
 
 function writeOrRetry(): void {
@@ -65,7 +74,8 @@ function tryWriting(): boolean {
   return true
 }
 
-let claim = (_message: string): boolean => true
+const ALWAYS = (_message: string): boolean => true
+let claim = ALWAYS
 
 /** True in only one process or thread of a parallel run. */
 export function isNews(message: string): boolean {
@@ -77,6 +87,10 @@ export function warnOnce(message: string, topic: string = message): void {
   if (isNews(topic)) warn(message)
 }
 
-export function shareWarnings(isFirstToSay: (message: string) => boolean): void {
+/** Returns a way to stop. */
+export function shareWarnings(isFirstToSay: (message: string) => boolean): () => void {
   claim = isFirstToSay
+  return () => {
+    if (claim === isFirstToSay) claim = ALWAYS
+  }
 }

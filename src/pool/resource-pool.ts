@@ -1,7 +1,7 @@
 // Lends out resources, and decides which of them may be lent again. Pool libraries run timers on the global clock,
 // which suites fake and which keep a process alive. This one has a timer only while somebody is waiting.
 import { describeError, ScopeClosedError } from '../container/errors'
-import { startTimer, stopTimer, withDeadline } from '../platform/timers'
+import { startLimit, stopTimer, withDeadline } from '../platform/timers'
 import { warn } from '../platform/warn'
 import { PoolExhaustedError } from './errors'
 
@@ -45,7 +45,7 @@ export class ResourcePool {
 
   lease(holder: string): Promise<Pooled> {
     return new Promise((resolve, reject) => {
-      const timer = startTimer(() => waiter.fail(this.#exhausted(holder)), this.settings.acquireTimeout)
+      const timer = startLimit(() => waiter.fail(this.#exhausted(holder)), this.settings.acquireTimeout)
       const leave = (): void => {
         stopTimer(timer)
         this.#waiters.delete(waiter)

@@ -2,6 +2,7 @@
 import { checkOptions, FLAG, oneOf, TEXTS, TIME_LIMIT, type Rules } from '../container/declare/options'
 import { DefinitionError } from '../container/errors'
 import { CallSite } from '../platform/call-site'
+import { evaluatingModule, withoutEvicted, type EvaluatedModule } from '../platform/evaluating-module'
 
 /** The settings that a container needs. */
 export interface ContainerSettings {
@@ -25,7 +26,7 @@ export interface Settings extends ContainerSettings {
   restore?: boolean
   /** Whether a failed scenario's `StoryContext` is attached to the report. The default is `true`. */
   attachStoryContext?: boolean
-  /** Whether SIGINT and SIGTERM dispose all beans before they end the run. The default is `true`. */
+  /** Whether SIGINT, SIGTERM and SIGHUP dispose all beans before they end the run. The default is `true`. */
   handleSignals?: boolean
 }
 
@@ -39,6 +40,8 @@ export const CONTAINER_RULES: Rules = {
 
 /** @internal */
 export const configured = { settings: {} as Settings }
+
+let calls: { readonly settings: Settings; readonly module: EvaluatedModule | undefined }[] = []
 
 const AUDIT_MODE = oneOf('off', 'warn', 'fail', 'strict')
 
@@ -54,6 +57,13 @@ export function configure(settings: Settings): void {
   }
   checkOptions('configure', new CallSite(configure), settings, rules)
   Object.assign(configured.settings, settings)
+  calls.push({ settings: { ...settings }, module: evaluatingModule() })
+}
+
+/** @internal */
+export function forgetEvictedSettings(): void {
+  calls = withoutEvicted(calls)
+  configured.settings = Object.assign({}, ...calls.map(({ settings }) => settings)) as Settings
 }
 
 /** @internal */

@@ -9,8 +9,7 @@ import { defineGlue } from '../cucumber/glue/define-glue'
 import { glueOf, type GlueNote } from '../cucumber/glue/glue'
 import { attemptOfWorld } from '../cucumber/glue/world'
 import { SetupError } from '../cucumber/internals/errors'
-import { install } from '../cucumber/lifecycle/hooks/install'
-import { local } from '../cucumber/lifecycle/worker'
+import { install, latestSupportCode } from '../cucumber/lifecycle/hooks/install'
 import { CallSite } from '../platform/call-site'
 
 /** A class that a binding can ask for. */
@@ -51,7 +50,7 @@ export function binding(
 
 /** The scenario's instance of a class, for a plain function step. */
 export function getBindingFromWorld<T extends ContextType>(world: object, contextType: T): InstanceType<T> {
-  if (!local.loading) {
+  if (!latestSupportCode()) {
     throw new SetupError(
       'getBindingFromWorld was called in a suite that has no @binding class, so no scenario has a scope.',
       'call ensureWorldIsInitialized() at the top of a support file.',

@@ -3,6 +3,7 @@ import { memberDecorator, type DecoratesMethod } from '../container/declare/dial
 import { DefinitionError } from '../container/errors'
 import { glueNote, type GlueKind } from '../cucumber/glue/glue'
 import { CallSite } from '../platform/call-site'
+import { warnOnce } from '../platform/warn'
 
 /** The options of a step or a hook. Each decorator uses those that Cucumber has for it. */
 export interface BindingOptions {
@@ -60,5 +61,11 @@ function hookDecorator(kind: GlueKind): HookDecorator {
 function decorate(kind: GlueKind, site: CallSite, options: BindingOptions, pattern?: string | RegExp): DecoratesMethod {
   const { name, timeout, wrapperOption, wrapperOptions = wrapperOption, tags, tag = tags } = options
   const expression = !tag ? undefined : tag.includes('@') ? tag : `@${tag}`
+  if (expression && (kind === 'BeforeAll' || kind === 'AfterAll')) {
+    warnOnce(
+      `The tag ${expression} of a ${kind} hook is ignored (${site}): the hook runs once, whatever the scenarios.\n` +
+        'Fix: remove the tag, or use a tagged @before hook, or a bean that only those scenarios inject.',
+    )
+  }
   return memberDecorator(glueNote(kind, site, { name, timeout, wrapperOptions, tags: expression }, pattern), ['method'])
 }

@@ -3,8 +3,8 @@ import { inspect } from 'node:util'
 import { loadSupport } from '@cucumber/cucumber/api'
 import { describeError, ScenarioScopeError, WiringError } from '../../container/errors'
 import { hasSteps } from '../../cucumber/internals/builder'
+import { latestSupportCode } from '../../cucumber/lifecycle/hooks/install'
 import { checkedHost } from '../../cucumber/lifecycle/support/start-up-check'
-import { auditMode, isRestoring } from '../../scenario/settings'
 import { configurationFor } from '../cucumber-arguments'
 import { EXIT, UsageError } from '../exit'
 import { describeBeans, type BeanNode } from './graph-formats'
@@ -20,9 +20,9 @@ process.once('message', (args: string[]) => {
 async function beansOf(args: string[]): Promise<Reply> {
   const configuration = await configurationFor(args)
   const library = await loadSupport(configuration)
-  auditMode()
-  isRestoring()
-  const beans = describeBeans(checkedHost(configuration.runtime.worldParameters).root.runtime.graph)
+  const beans = describeBeans(
+    checkedHost(latestSupportCode(), configuration.runtime.worldParameters).root.runtime.graph,
+  )
   if (beans.length > 0 || hasSteps(library)) return { beans }
   // A check that passes because nothing was loaded would be worthless in CI.
   throw new UsageError(

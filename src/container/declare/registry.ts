@@ -1,6 +1,7 @@
 // Everything that has been declared so far.
 import { resolve } from 'node:path'
 import type { CallSite } from '../../platform/call-site'
+import { evaluatingModule, withoutEvicted, type EvaluatedModule } from '../../platform/evaluating-module'
 import { DefinitionError } from '../errors'
 import type { Definition, PostProcessor } from './definition'
 import type { Class } from './keys'
@@ -26,7 +27,11 @@ export type Entry =
 
 /** @internal */
 export const registry = {
-  entries: [] as { readonly owner: Class | Declaration; readonly entry: Entry }[],
+  entries: [] as {
+    readonly owner: Class | Declaration
+    readonly entry: Entry
+    readonly module: EvaluatedModule | undefined
+  }[],
   /** Part of every container. A user's own entry of the same name replaces one of these. */
   defaults: [] as Entry[],
   /** Decorated members, by class or by the metadata object of a class. */
@@ -46,7 +51,7 @@ loadedCopies.add(resolve(__dirname, '..', '..', '..'))
 
 /** @internal */
 export function declare(entry: Entry, owner: Class | Declaration = new Declaration()): Declaration {
-  registry.entries.push({ owner, entry })
+  registry.entries.push({ owner, entry, module: evaluatingModule() })
   return owner as Declaration
 }
 
@@ -61,6 +66,11 @@ export function declareBean(definition: Definition, owner?: Class | Declaration)
 export function declareBeans(definitions: readonly Definition[], owner?: Class | Declaration): Declaration {
   registry.shaped.push(...definitions.filter(({ shape }) => shape))
   return declare({ kind: 'beans', definitions: () => definitions }, owner)
+}
+
+/** @internal */
+export function forgetEvictedDeclarations(): void {
+  registry.entries = withoutEvicted(registry.entries)
 }
 
 /** @internal Decorated members whose class never got the decorator that would put them to use. */

@@ -13,14 +13,13 @@ import type { Store } from '../../container/resolve/store'
 import { CallSite } from '../../platform/call-site'
 import { contextAttempt } from '../../scenario/current-attempt'
 import { install } from '../lifecycle/hooks/install'
-import { local } from '../lifecycle/worker'
-import { currentWorker } from '../lifecycle/worker-life'
+import { currentRun } from '../lifecycle/run/current-run'
 
 /** A proxy of the bean as the calling scenario sees it. May be made at module level, before any run. */
 export function bean<T extends object>(dependency: Injectable<T>): T {
   const { key } = requestOf(dependency)
   const label = nameOf(key ?? 'a dependency')
-  if (!local.worker && install()) {
+  if (install()) {
     const site = new CallSite(bean)
     declare({ kind: 'reference', dependency, holder: () => `bean() (${site})` })
   }
@@ -57,7 +56,8 @@ function shapeOf(dependency: Injectable): BeanOptions['shape'] {
 }
 
 function currentStore(label: string): Store {
-  const host = (local.worker ?? (local.context && currentWorker(local.context)))?.host
+  const run = currentRun()
+  const host = (run?.runner ?? (run?.context && run.runnerFor(run.context)))?.host
   const store = (contextAttempt() ?? host?.running)?.store ?? host?.root
   if (store) return store
   throw new ScopeNotActiveError(

@@ -5,16 +5,15 @@ import type { Slot } from '../../container/resolve/slot'
 import type { Store } from '../../container/resolve/store'
 import { prepare, withinStartLimit } from '../../container/resolve/warm-up'
 import { hideOwnFrames } from '../../platform/stack'
-import { unlessUncaught } from '../lifecycle/run/uncaught-errors'
-import { local } from '../lifecycle/worker'
+import { currentRun } from '../lifecycle/run/current-run'
 
 const startedAhead = new WeakMap<Plan, Slot>()
 
 /** Starts the asynchronous beans that `definition` can reach, on the time that is set aside for that. */
 export function startBeans(definition: Definition, store: Store, stepTimeout: number): Promise<void> | undefined {
-  const { worker } = local
   const target = store.runtime.graph.planOf(definition)
-  if (!worker || !target || !(target.group.reachesAsync || store.runtime.hasOverrides)) return undefined
+  const runner = target && (target.group.reachesAsync || store.runtime.hasOverrides) && currentRun()?.runner
+  if (!runner) return undefined
   const fail = (error: unknown): never => {
     hideOwnFrames(error)
     throw error
@@ -25,7 +24,7 @@ export function startBeans(definition: Definition, store: Store, stepTimeout: nu
     const starting = prepare(store, slot)
     return (
       starting &&
-      unlessUncaught(worker, withinStartLimit(store, starting, worker.host.startLimit(stepTimeout))).catch(fail)
+      runner.uncaught.interrupting(withinStartLimit(store, starting, runner.host.startLimit(stepTimeout))).catch(fail)
     )
   } catch (error) {
     return fail(error)

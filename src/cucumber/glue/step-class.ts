@@ -11,7 +11,6 @@ import { declareBean, registry } from '../../container/declare/registry'
 import { CallSite } from '../../platform/call-site'
 import { tagCondition } from '../../scenario/tags'
 import { install } from '../lifecycle/hooks/install'
-import { sharedStepClasses } from '../lifecycle/support/start-up-check'
 import { defineGlue } from './define-glue'
 import { glueOf, type GlueNote } from './glue'
 
@@ -44,7 +43,7 @@ export function Steps(options: StepsOptions & { inject?: readonly unknown[] } = 
     const definition = definitionOf(type, { kind: 'class', type, inject }, { scope, mutable, lock, readLock }, site)
     declareBean(definition, type)
     stepClasses.add(type)
-    if (scope === 'run') sharedStepClasses.push(definition)
+    if (scope === 'run') install()?.sharedStepClasses.push(definition)
     for (const member of glueMembers(type)) defineGlue(glueOf(type, definition, member, tags))
   })
 }

@@ -7,8 +7,7 @@ import { DefinitionError } from '../../container/errors'
 import type { Attempt } from '../../scenario/attempt'
 import { tagCondition } from '../../scenario/tags'
 import type { ChosenMethod } from '../internals/supervise'
-import { glueProblems } from '../lifecycle/support/start-up-check'
-import type { Loading } from '../lifecycle/worker'
+import type { SupportCode } from '../lifecycle/support/support-code'
 import { StepMatchError } from './errors'
 import { describeGlue, type Glue, type StepKind } from './glue'
 import { chosenInScenario, invokeInScenario } from './invoke'
@@ -19,16 +18,16 @@ interface Candidate {
   readonly condition: Condition | undefined
 }
 
-const wordingsByLoad = new WeakMap<Loading, Map<string, Wording>>()
+const wordingsByLoad = new WeakMap<SupportCode, Map<string, Wording>>()
 
-export function defineStep(glue: Glue, loading: Loading): void {
-  const wordings = wordingsByLoad.get(loading) ?? new Map<string, Wording>()
-  wordingsByLoad.set(loading, wordings)
+export function defineStep(glue: Glue, support: SupportCode): void {
+  const wordings = wordingsByLoad.get(support) ?? new Map<string, Wording>()
+  wordingsByLoad.set(support, wordings)
   const { pattern, site } = glue.member.note
   const key = `${typeof pattern} ${String(pattern)}`
   const candidate = { glue, condition: glue.tags === undefined ? undefined : tagCondition(glue.tags, site) }
   if (wordings.get(key)?.accept(candidate)) return
-  const wording = new Wording(candidate, loading)
+  const wording = new Wording(candidate, support)
   if (!wordings.has(key)) wordings.set(key, wording)
 }
 
@@ -36,7 +35,10 @@ class Wording {
   readonly #candidates: Candidate[]
   readonly #first: Glue
 
-  constructor(first: Candidate, { decorated }: Loading) {
+  constructor(
+    first: Candidate,
+    private readonly support: SupportCode,
+  ) {
     this.#candidates = [first]
     this.#first = first.glue
     const { kind, pattern, options, site } = first.glue.member.note
@@ -48,7 +50,7 @@ class Wording {
     // The usage report shows a definition's source.
     code.toString = (): string => String(first.glue.member.method)
     const stepOptions = { wrapperOptions: options.wrapperOptions, timeout: options.timeout }
-    decorated.set(stepOptions, {
+    support.decorated.set(stepOptions, {
       choose: (world, count) => this.#choose(attemptOfWorld(world), count),
       classes: (tags) => (tags ? this.#matches(tags) : this.#candidates).map(({ glue }) => glue.definition),
     })
@@ -60,7 +62,7 @@ class Wording {
     const { glue } = candidate
     const twin = this.#candidates.find((other) => other.glue.tags === glue.tags)?.glue
     if (twin?.member === glue.member) {
-      glueProblems.push(
+      this.support.problems.push(
         new DefinitionError(
           `${twin.definition.label} and ${glue.definition.label} both inherit the step ${describeGlue(glue)}, ` +
             'and no tags tell them apart.',
@@ -72,7 +74,7 @@ class Wording {
     if (twin && glue.tags === undefined) return false
     if (!isDeepStrictEqual(glue.member.note.options.wrapperOptions, this.#first.member.note.options.wrapperOptions)) {
       const problem = `${describeGlue(glue)} and ${describeGlue(this.#first)} share a wording but not their wrapperOptions.`
-      glueProblems.push(new DefinitionError(problem, 'give both the same: Cucumber wraps a wording once.'))
+      this.support.problems.push(new DefinitionError(problem, 'give both the same: Cucumber wraps a wording once.'))
     }
     this.#candidates.push(candidate)
     return true

@@ -1,6 +1,6 @@
 // Puts all hooks, plain functions included, in order. Running other methods in a hook's place would put the wrong name
 // and line in reports, so the builder's lists are sorted instead.
-import { supportCodeLibraryBuilder as builder } from '@cucumber/cucumber'
+import { supportCodeLibraryBuilder as builder, World as CucumbersWorld } from '@cucumber/cucumber'
 import { hooksIn, steerWrapper, type DefinedHook, type HookList } from './builder'
 import { CUCUMBER, runsAfterAllAsDefined } from './version'
 import { receivedInWorker } from './workers'
@@ -56,4 +56,8 @@ export function definedFunctions(): object[] {
 export function hasCoordinatorHooks(): boolean {
   const runHooks = [...hooksIn('beforeTestRun'), ...hooksIn('afterTestRun')]
   return CUCUMBER.hasCoordinatorHooks && runHooks.some(({ options }) => options.on === 'COORDINATOR')
+}
+
+export function hasOwnWorld(defaultWorld: object | undefined): boolean {
+  return ![CucumbersWorld, defaultWorld].includes(Reflect.get(builder, 'World') as object)
 }

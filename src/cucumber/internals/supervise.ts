@@ -37,6 +37,8 @@ export interface Supervisor {
   chooserFor(options: object): MethodChooser | undefined
   /** What has to happen before any further code of the user's may run. */
   permission(): Promise<void> | undefined
+  /** Asked before each step and scenario hook. One that may not be called is skipped. */
+  mayCall(): boolean
   /** Cucumber keeps the time. */
   callInScenario(call: Call): unknown
   /** The supervisor keeps the time, and `code` has not been given a callback yet. */
@@ -100,7 +102,9 @@ function inScenario(callable: Callable, supervisor: Supervisor, defaultTimeout: 
   }
   const prepare = (request: { readonly world: object }): Promise<Invocation> => {
     const preparing = getInvocationParameters.call(callable, request)
-    return choose ? preparing.then((invocation) => tailor(invocation, request.world)) : preparing
+    return supervisor.mayCall() && choose
+      ? preparing.then((invocation) => tailor(invocation, request.world))
+      : preparing
   }
   callable.getInvocationParameters = (request): Promise<Invocation> => {
     const waiting = supervisor.permission()

@@ -13,6 +13,9 @@ export const CUCUMBER = {
   name: `Cucumber ${version}`,
   /** Earlier versions run no further run hook after one has failed. */
   runsEveryRunHook: isAtLeast(13),
+  hasWorkerThreads: isAtLeast(13),
+  /** Whether a run is known to be empty by the time of its BeforeAll hooks. */
+  plansBeforeRunHooks: MAJOR === 12,
   hasCoordinatorHooks: isAtLeast(13, 2),
   hasPlugins: isAtLeast(12, 5),
 }

@@ -1,96 +1,77 @@
-// How Cucumber starts its workers and hands out scenarios.
+// How Cucumber starts its workers.
 //
 // It sends each worker the coordinates of the support code, and reads them for no other purpose. So a getter there runs
 // only in a parallel run, and its value reaches that run's workers alone, which an environment variable would not.
+// Node's diagnostics channels show which process or thread they are for.
+import type { ChildProcess } from 'node:child_process'
+import { subscribe, unsubscribe } from 'node:diagnostics_channel'
+import type { Worker } from 'node:worker_threads'
 import { supportCodeLibraryBuilder as builder } from '@cucumber/cucumber'
-import type { Library, Pickle } from './builder'
-import { unsupported } from './version'
+import type { Library } from './builder'
+import { runOptionsIn, type RunOptions } from './run-options'
+import { CUCUMBER, unsupported } from './version'
 
-type WorldOptions = ConstructorParameters<Library['World']>[0]
+export interface StartingWorker {
+  /** Also for a worker that dies before it has loaded this library. */
+  readonly exited: Promise<unknown>
+  /** For a process, which cannot read them itself. */
+  readonly options: RunOptions | undefined
+}
 
 const KEY = 'cucumberScenarioScope'
 
-export function sendToWorkers({ originalCoordinates }: Library, message: () => object): void {
+/** The process to which a message is being sent at this moment. */
+let addressee: { readonly child: ChildProcess; readonly message: unknown } | undefined
+
+export function sendToWorkers({ originalCoordinates }: Library, message: (worker: StartingWorker) => object): void {
   if (!originalCoordinates) throw unsupported('starts its workers in an unknown way')
-  Object.defineProperty(originalCoordinates, KEY, { get: message, enumerable: true, configurable: true })
+  const get = (): object => message(CUCUMBER.hasWorkerThreads ? startingThread() : startingProcess())
+  Object.defineProperty(originalCoordinates, KEY, { get, enumerable: true, configurable: true })
 }
 
 /** `undefined` anywhere but in a worker of a parallel run. Call while support code loads. */
-export function receivedInWorker():
-  { readonly message: object; readonly id: string; readonly workers: number } | undefined {
+export function receivedInWorker(): object | undefined {
   const coordinates = (Reflect.get(builder, 'originalCoordinates') ?? {}) as object
-  const message = Object.getOwnPropertyDescriptor(coordinates, KEY)?.value as object | undefined
-  const { CUCUMBER_WORKER_ID: id = '', CUCUMBER_TOTAL_WORKERS: workers } = process.env
-  return message && { message, id, workers: Number(workers) }
+  return Object.getOwnPropertyDescriptor(coordinates, KEY)?.value as object | undefined
 }
 
-/**
- * Lets `steer` replace the user's `parallelCanAssign`, once for each run. It is given every pickle of the run, which
- * Cucumber shows to each hook before it hands out the first.
- */
-export function steerAssignment(
-  library: Library,
-  steer: (pickles: Pickle[], rule: Library['parallelCanAssign']) => Library['parallelCanAssign'],
-): void {
-  const [hook] = library.beforeTestCaseHookDefinitions
-  const { parallelCanAssign: rule } = library
-  const applies = hook?.appliesToTestCase
-  if (!applies) throw unsupported('matches its hooks in an unknown way')
-  const planned: Pickle[] = []
-  let current = rule
-  hook.appliesToTestCase = (pickle): boolean => {
-    planned.push(pickle)
-    return applies.call(hook, pickle)
-  }
-  library.parallelCanAssign = (pickle, running): boolean => {
-    if (planned.length > 0) current = steer(planned.splice(0), rule)
-    return current(pickle, running)
-  }
+/** Call before Cucumber may start workers. The result stops it, once those that are being started have been. */
+export function watchWorkerProcesses(): () => void {
+  const watch = (event: unknown): void => watchFirstMessage((event as { process: ChildProcess }).process)
+  if (!CUCUMBER.hasWorkerThreads) subscribe('child_process', watch)
+  return () => void Promise.resolve().then(() => unsubscribe('child_process', watch))
 }
 
-/** The World is the only thing of the suite's that a dry run calls. */
-export function beforeFirstWorld(library: Library, see: (options: WorldOptions) => void): void {
-  const watch = (): void => {
-    const { World } = library
-    library.World = new Proxy(World, {
-      construct(_target, [options]: [WorldOptions]): object {
-        library.World = World
-        see(options)
-        return new World(options)
-      },
+/** Node announces a child before it gives it a `send`. */
+function watchFirstMessage(child: ChildProcess): void {
+  const replace = (value: unknown): unknown =>
+    Object.defineProperty(child, 'send', { value, writable: true, enumerable: true, configurable: true })
+  const set = (send: (...args: unknown[]) => boolean): unknown =>
+    replace((...args: unknown[]): boolean => {
+      replace(send)
+      addressee = { child, message: args[0] }
+      try {
+        return send.apply(child, args)
+      } finally {
+        addressee = undefined
+      }
     })
-  }
-  const [hook] = library.beforeTestCaseHookDefinitions
-  if (!hook || receivedInWorker()) return watch()
-  // Not before Cucumber plans the run: Allure's formatter replaces the World, if it finds Cucumber's own.
-  const { appliesToTestCase } = hook
-  hook.appliesToTestCase = (pickle): boolean => {
-    hook.appliesToTestCase = appliesToTestCase as NonNullable<typeof appliesToTestCase>
-    watch()
-    return hook.appliesToTestCase(pickle)
-  }
+  Object.defineProperty(child, 'send', { set, configurable: true })
 }
 
-/** What a scenario will run. Steps and hooks are known by their options, and parameter types by name. */
-export function usageIn(
-  library: Library,
-  isWanted: (glue: object | string) => boolean,
-  wantsTypes: boolean,
-): (pickle: Pickle) => (object | string)[] {
-  const steps = library.stepDefinitions.filter(({ options }) => wantsTypes || isWanted(options))
-  const hooks = [
-    ...library.beforeTestCaseHookDefinitions,
-    ...library.beforeTestStepHookDefinitions,
-    ...library.afterTestStepHookDefinitions,
-    ...library.afterTestCaseHookDefinitions,
-  ].filter(({ options }) => isWanted(options))
-  const usedBy = (text: string): (object | string)[] =>
-    steps.flatMap(({ expression, options }) => {
-      const match = expression?.match(text)
-      return match ? [options, ...match.map(({ parameterType }) => parameterType.name ?? '')].filter(isWanted) : []
-    })
-  return (pickle) => [
-    ...hooks.filter((hook) => hook.appliesToTestCase?.(pickle)).map(({ options }) => options),
-    ...pickle.steps.flatMap(({ text }) => usedBy(text)),
-  ]
+function startingProcess(): StartingWorker {
+  const { child, message } = addressee ?? {}
+  return { exited: new Promise((resolve) => child?.once('exit', resolve)), options: runOptionsIn(message) }
+}
+
+/** Node announces a thread once it has copied its data. */
+function startingThread(): StartingWorker {
+  const exited = new Promise((resolve) => {
+    const watch = (event: unknown): void => {
+      unsubscribe('worker_threads', watch)
+      ;(event as { worker: Worker }).worker.once('exit', resolve)
+    }
+    subscribe('worker_threads', watch)
+  })
+  return { exited, options: undefined }
 }

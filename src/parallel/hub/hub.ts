@@ -1,128 +1,155 @@
 // The coordinating process's end of a parallel run: serves run beans and locks, and knows when the last worker has left.
-import { mkdtempSync, rmSync } from 'node:fs'
-import { createServer, type Server, type Socket } from 'node:net'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import type { Socket } from 'node:net'
 import type { ScenarioScopeError } from '../../container/errors'
+import { startTimer, withDeadline } from '../../platform/timers'
 import { warn } from '../../platform/warn'
-import { Channel } from './channel'
-import { NO_CLAIM, type Claim } from '../locks/claims'
+import { NO_CLAIM, type Claim, type Grant } from '../locks/claims'
 import { LockTable } from '../locks/lock-table'
+import { noOutcomes, sumOutcomes, type Outcomes } from '../outcomes'
+import type { Outline } from '../run-beans/bean-outline'
 import { packError } from '../run-beans/packing'
-import type { HubAddress, HubCalls, WorkerCalls } from './protocol'
-import type { RunBeanService } from '../run-beans/run-beans'
+import type { Answer, RunBeanChange } from '../run-beans/run-beans'
+import { Channel } from './channel'
+import { watchEnvironment } from './environment'
+import { HubSocket } from './hub-socket'
+import type { HubAddress, HubCalls, Ticket, WorkerCalls } from './protocol'
 
 export interface HubOwner {
-  runBeans(): RunBeanService
+  outline(id: string): Promise<Answer<Outline>>
+  call(id: string, method: string, args: Buffer, chargeCaller: (error: unknown) => void): Promise<Answer<Buffer>>
+  forgetFailedStarts(): void
   interrupted(signal: NodeJS.Signals): void
   report(data: unknown): Promise<void>
   /** Every worker has left or died. */
   finished(hasCrashed: boolean): Promise<ScenarioScopeError | undefined>
 }
 
-interface ConnectedWorker {
-  readonly channel: Channel<WorkerCalls>
+interface Member {
+  /** Once it has connected. */
+  channel: Channel<WorkerCalls> | undefined
   pid: number | undefined
   isOpen: boolean
+  hasLeft: boolean
+  outcomes: Outcomes
 }
 
-// The system cuts a longer socket path short, without an error.
-const LONGEST_PARENT_FOLDER = 70
+/** A worker that is stuck in a loop must not keep the user from hearing that the signal has arrived. */
+const TIME_TO_ANSWER = 1000
 
 export class Hub {
-  readonly address: HubAddress
   /** As the first worker has told them. */
   parameters: Readonly<Record<string, unknown>> = {}
   hasBeanLocks = false
-  readonly #server: Server
-  readonly #guests = new Set<ConnectedWorker>()
-  #locks: LockTable<object> | undefined
-  #workers = Infinity
-  #departed = 0
+  readonly #socket = new HubSocket()
+  readonly #members: Member[] = []
+  readonly #locks = new LockTable<object>()
+  readonly #environmentChanges = watchEnvironment()
   #hasCrashed = false
   /** From the first isolated scenario on. Until then, a scenario without locks costs no message. */
-  #everyTurnIsAsked = false
+  #everyScenarioAsks = false
   #interruption: { readonly signal: NodeJS.Signals | undefined; allLeft(): void } | undefined
 
-  constructor(private readonly owner: HubOwner) {
-    const isWindows = process.platform === 'win32'
-    const parent = isWindows || Buffer.byteLength(tmpdir()) <= LONGEST_PARENT_FOLDER ? tmpdir() : '/tmp'
-    const folder = mkdtempSync(join(parent, 'scenario-scope-'))
-    this.address = {
-      folder,
-      socket: isWindows ? `\\\\.\\pipe\\scenario-scope-${crypto.randomUUID()}` : join(folder, 'hub'),
-    }
-    this.#server = createServer((socket) => this.#admit(socket))
-    // Workers that need the hub report that they cannot reach it. The others lose nothing.
-    this.#server.on('error', () => {})
-    this.#server.listen({ path: this.address.socket, exclusive: true }).unref()
+  constructor(private readonly owner: HubOwner) {}
+
+  get address(): HubAddress {
+    return this.#socket.address
   }
 
-  /** Resolves when the workers have disposed their beans. */
-  interrupt(signal: NodeJS.Signals | undefined): Promise<void> {
-    return new Promise((allLeft) => {
-      this.#interruption = { signal, allLeft }
-      for (const { channel } of this.#guests) channel.tell('interrupt', signal)
-      if (this.#guests.size === 0) allLeft()
+  /** Call for each worker, before the first can connect. */
+  expect(exited: Promise<unknown>): Ticket {
+    const member: Member = { channel: undefined, pid: undefined, isOpen: false, hasLeft: false, outcomes: noOutcomes() }
+    this.#members.push(member)
+    void exited.then(() => this.#died(member))
+    return { address: this.address, secret: this.#socket.expect((socket) => this.#admit(member, socket)) }
+  }
+
+  broadcast(change: RunBeanChange): void {
+    for (const { channel } of this.#present()) channel?.tell('runBeanChanged', change)
+  }
+
+  /** `allLeft` resolves when the workers have disposed their beans. */
+  interrupt(signal: NodeJS.Signals | undefined): { outcomes: Promise<Outcomes>; allLeft: Promise<void> } {
+    const present = this.#present()
+    const allLeft = new Promise<void>((resolve) => {
+      this.#interruption = { signal, allLeft: resolve }
+      if (present.length === 0) resolve()
     })
+    const answers = present.map(async (member) => {
+      member.outcomes = (await member.channel?.ask('interrupt', signal)) as Outcomes
+    })
+    const sum = (): Outcomes => sumOutcomes(this.#members.map(({ outcomes }) => outcomes))
+    const outcomes = withDeadline(Promise.allSettled(answers), TIME_TO_ANSWER, () => new Error(), startTimer).then(
+      sum,
+      sum,
+    )
+    return { outcomes, allLeft }
   }
 
   /** Synchronous. Workers that are still there would be orphans, and are killed. */
   close(): void {
-    for (const { pid } of this.#guests) if (pid) killIfAlive(pid)
-    this.#server.close()
-    rmSync(this.address.folder, { recursive: true, force: true, maxRetries: 3 })
+    for (const { pid } of this.#present()) if (pid) killIfAlive(pid)
+    this.#socket.close()
   }
 
-  #admit(socket: Socket): void {
+  #present(): Member[] {
+    return this.#members.filter(({ channel, hasLeft }) => channel && !hasLeft)
+  }
+
+  #admit(member: Member, socket: Socket): void {
+    const { owner } = this
     const calls: HubCalls = {
-      introduce: ({ workers, pid }) => {
-        this.#workers = workers
-        guest.pid = pid
-      },
+      introduce: (pid) => (member.pid = pid),
       open: (parameters, hasBeanLocks) => {
         Object.assign(this, { parameters, hasBeanLocks })
-        guest.isOpen = true
-        return this.#everyTurnIsAsked
+        member.isOpen = true
+        return this.#everyScenarioAsks
       },
-      outline: (id) => this.owner.runBeans().outline(id),
-      call: (id, method, args) => this.owner.runBeans().call(id, method, args),
-      acquire: (claim, label) => this.#acquire(guest, claim, label),
-      release: () => this.#locks?.release(guest),
-      report: (data) => this.owner.report(data),
-      interrupted: (signal) => this.owner.interrupted(signal),
-      leave: () => this.#depart(guest).then((failure) => failure && packError(failure)),
+      outline: async (id) => [await owner.outline(id), this.#environmentChanges()],
+      async call(id, method, args) {
+        const changes = watchEnvironment()
+        return [await owner.call(id, method, args, (error) => channel.tell('charge', packError(error))), changes()]
+      },
+      forgetFailedStarts: () => owner.forgetFailedStarts(),
+      acquire: (claim, label, isRetry) => this.#acquire(member, claim, label, isRetry),
+      release: () => this.#locks.release(member),
+      cancelWaitingScenarios: () => this.#locks.cancel(),
+      report: (data) => owner.report(data),
+      interrupted: (signal) => owner.interrupted(signal),
+      leave: (outcomes) => {
+        member.outcomes = outcomes
+        return this.#depart(member).then((failure) => failure && packError(failure))
+      },
     }
-    const died = (): void => {
-      this.#hasCrashed ||= this.#guests.has(guest)
-      void this.#depart(guest).then((failure) => failure && warn(failure.message))
-    }
-    const guest: ConnectedWorker = { channel: new Channel(socket, calls, died), pid: undefined, isOpen: false }
-    this.#guests.add(guest)
-    if (this.#interruption) guest.channel.tell('interrupt', this.#interruption.signal)
+    const channel = new Channel<WorkerCalls>(socket, calls, () => this.#died(member))
+    member.channel = channel
+    if (this.#interruption) channel.tell('interrupt', this.#interruption.signal)
   }
 
-  #acquire(guest: ConnectedWorker, claim: Claim, label: string): Promise<void> {
-    const locks = (this.#locks ??= new LockTable())
-    if (claim.isIsolated && !this.#everyTurnIsAsked) {
-      this.#everyTurnIsAsked = true
-      for (const { channel, isOpen } of this.#guests) {
-        if (!isOpen) continue
+  #acquire(member: Member, claim: Claim, label: string, isRetry: boolean): Promise<Grant> {
+    const locks = this.#locks
+    if (claim.isIsolated && !this.#everyScenarioAsks) {
+      this.#everyScenarioAsks = true
+      for (const { channel, isOpen } of this.#present()) {
+        if (!channel || !isOpen) continue
         const release = (): void => locks.release(channel)
-        void locks.acquire(channel, NO_CLAIM, 'a scenario without locks')
-        channel.ask('askForEveryTurn').then(release, release)
+        void locks.acquire(channel, NO_CLAIM, 'a scenario without locks', true)
+        channel.ask('askForEveryScenario').then(release, release)
       }
     }
-    return locks.acquire(guest, claim, label)
+    return locks.acquire(member, claim, label, isRetry)
   }
 
-  async #depart(guest: ConnectedWorker): Promise<ScenarioScopeError | undefined> {
-    if (!this.#guests.delete(guest)) return undefined
-    this.#locks?.release(guest)
-    this.#departed++
-    if (!this.#interruption) return this.#departed >= this.#workers ? this.owner.finished(this.#hasCrashed) : undefined
-    if (this.#guests.size === 0) this.#interruption.allLeft()
-    return undefined
+  #died(member: Member): void {
+    this.#hasCrashed ||= !member.hasLeft
+    void this.#depart(member).then((failure) => failure && warn(failure.message))
+  }
+
+  async #depart(member: Member): Promise<ScenarioScopeError | undefined> {
+    if (member.hasLeft) return undefined
+    member.hasLeft = true
+    this.#locks.release(member)
+    if (this.#interruption) return this.#present().length === 0 ? void this.#interruption.allLeft() : undefined
+    return this.#members.every(({ hasLeft }) => hasLeft) ? this.owner.finished(this.#hasCrashed) : undefined
   }
 }
 

@@ -1,6 +1,6 @@
 // The locks that come from the bean graph: a bean needs its own, and those of all that it can reach.
 import type { Plan } from '../../container/plan/plan'
-import { mergeClaims, tagsOf, type Claim } from './claims'
+import { mergeClaims, NO_CLAIM, tagsOf, type Claim } from './claims'
 import { LockError } from '../errors'
 
 const claims = new WeakMap<Plan, Claim>()
@@ -19,7 +19,8 @@ export function claimOfBean(plan: Plan): Claim {
 }
 
 /** Throws unless `held` covers all that `target` needs. */
-export function requireLocks(target: Plan, held: Claim, scenario: { readonly label: string }): void {
+export function requireLocks(target: Plan, claim: Claim | undefined, scenario: { readonly label: string }): void {
+  const held = claim ?? NO_CLAIM
   if (lacking(claimOfBean(target), held).length === 0) return
   const reached = reachedFrom(target)
   const locked = [...reached.keys()].find((plan) => lacking(ownClaim(plan), held).length > 0) as Plan

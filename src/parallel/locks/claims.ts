@@ -6,6 +6,19 @@ export interface Claim {
   readonly isIsolated: boolean
 }
 
+export interface LockRequest {
+  /** `undefined` for a scenario that needs none. */
+  readonly claim: Claim | undefined
+  readonly isRetry: boolean
+  /** Names the scenario, which is slow. */
+  describe(): string
+}
+
+export interface Grant {
+  /** The run has stopped at a failure. The scenario has got no locks, and must not begin. */
+  readonly isCancelled?: boolean
+}
+
 export const NO_CLAIM: Claim = { writes: [], reads: [], isIsolated: false }
 
 const [WRITE_TAG, READ_TAG, ISOLATED_TAG] = ['@lock:', '@read-lock:', '@isolated']

@@ -2,7 +2,7 @@
 // and never ahead of an earlier one that it conflicts with, so nobody starves.
 import { startTimer, stopTimer } from '../../platform/timers'
 import { warn } from '../../platform/warn'
-import { conflict, isEmpty, tagsOf, type Claim } from './claims'
+import { conflict, isEmpty, tagsOf, type Claim, type Grant } from './claims'
 
 interface Ticket {
   readonly claim: Claim
@@ -10,7 +10,8 @@ interface Ticket {
 }
 
 interface Waiting extends Ticket {
-  grant(): void
+  readonly hasBegun: boolean
+  grant(grant: Grant): void
 }
 
 const LONG_WAIT = 3000
@@ -21,10 +22,12 @@ export class LockTable<Owner> {
   /** In order of arrival. */
   readonly #waiting = new Map<Owner, Waiting>()
   readonly #timers = new Map<Owner, NodeJS.Timeout>()
+  #isCancelled = false
 
-  acquire(owner: Owner, claim: Claim, label: string): Promise<void> {
+  /** A scenario that `hasBegun`, such as one that is retried, is never cancelled. */
+  acquire(owner: Owner, claim: Claim, label: string, hasBegun: boolean): Promise<Grant> {
     return new Promise((grant) => {
-      const ticket = { claim, label, grant }
+      const ticket = { claim, label, hasBegun, grant }
       this.#waiting.set(owner, ticket)
       this.#serve()
       if (this.#waiting.has(owner)) this.#timers.set(owner, startTimer(() => this.#explain(ticket), LONG_WAIT).unref())
@@ -38,12 +41,23 @@ export class LockTable<Owner> {
     this.#serve()
   }
 
+  /** Turns away those that wait, now and from now on. */
+  cancel(): void {
+    this.#isCancelled = true
+    this.#serve()
+  }
+
   #serve(): void {
     for (const [owner, ticket] of this.#waiting) {
+      if (this.#isCancelled && !ticket.hasBegun) {
+        this.#stopWaiting(owner)
+        ticket.grant({ isCancelled: true })
+        continue
+      }
       if (this.#holdersAgainst(ticket).length > 0 || this.#queuedBefore(ticket).length > 0) continue
       this.#stopWaiting(owner)
       this.#held.set(owner, ticket)
-      ticket.grant()
+      ticket.grant({})
     }
   }
 

@@ -1,4 +1,4 @@
-// Values and errors as bytes. A serial run packs them too, so that turning on --parallel changes nothing.
+// Errors as bytes. A serial run packs them too, so that it obeys the same rules as a parallel one.
 import { types } from 'node:util'
 import { deserialize, serialize } from 'node:v8'
 import * as containerErrors from '../../container/errors'
@@ -13,22 +13,6 @@ export interface PackedError {
 }
 
 const MAX_CAUSES = 5
-
-/** `describe` words the subject of "… cannot be copied". */
-export function pack(value: unknown, describe: () => string): Buffer {
-  try {
-    return serialize(value)
-  } catch (error) {
-    throw new RunBeanError(
-      `${describe()} cannot be copied between workers: ${(error as Error).message.split('\n', 1)[0]?.slice(0, 200)}`,
-      'use only what structuredClone can copy, such as plain data, and keep functions and connections on one side.',
-    )
-  }
-}
-
-export function unpack(bytes: Buffer): unknown {
-  return deserialize(bytes)
-}
 
 export function packError(error: unknown, depth: number = 0): PackedError {
   if (!(error instanceof Error || types.isNativeError(error))) {
@@ -54,7 +38,7 @@ export function unpackError({ copy, fields, isOurs }: PackedError): unknown {
   return Object.setPrototypeOf(error, (Class ?? ScenarioScopeError).prototype)
 }
 
-export function tryPacking(value: unknown): Buffer | undefined {
+function tryPacking(value: unknown): Buffer | undefined {
   try {
     return serialize(value)
   } catch {

@@ -10,6 +10,11 @@ export function makeReadOnly<T>(copy: T, refuse: () => never, seen: Set<unknown>
   const isCollection = types.isMap(copy) || types.isSet(copy)
   for (const part of isCollection ? [...copy.entries()].flat() : Object.values(copy)) makeReadOnly(part, refuse, seen)
   for (const name of writersOf(copy)) Object.defineProperty(copy, name, { value: refuse })
+  if (copy instanceof URL) {
+    for (const [key, { get, set }] of Object.entries(Object.getOwnPropertyDescriptors(URL.prototype))) {
+      if (set) Object.defineProperty(copy, key, { get, set: refuse })
+    }
+  }
   if (Reflect.getPrototypeOf(copy) === Object.prototype) {
     const fields = { ...copy }
     for (const [key, value] of Object.entries(fields))
@@ -23,6 +28,7 @@ export function makeReadOnly<T>(copy: T, refuse: () => never, seen: Set<unknown>
 function writersOf(object: object): string[] {
   if (Array.isArray(object)) return ARRAY_WRITERS
   if (types.isMap(object)) return ['set', 'delete', 'clear']
+  if (Symbol.iterator in object && 'append' in object) return ['set', 'append', 'delete', 'sort']
   if (types.isSet(object)) return ['add', 'delete', 'clear']
   return types.isDate(object) ? Object.getOwnPropertyNames(Date.prototype).filter((name) => name.startsWith('set')) : []
 }

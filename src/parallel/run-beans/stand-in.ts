@@ -5,9 +5,10 @@ import { isProbe } from '../../container/resolve/proxy-members'
 import type { Slot } from '../../container/resolve/slot'
 import { membersOf, type OutlinedMember } from './bean-outline'
 import { RunBeanError } from '../errors'
-import { pack, unpack, unpackError } from './packing'
+import { pack, unpack } from './copying'
+import { unpackError } from './packing'
 import { makeReadOnly } from './read-only'
-import { runBeanId, type Answer, type RunBeanService } from './run-beans'
+import { runBeanId, type Answer, type RunBeanChange, type RunBeanService } from './run-beans'
 
 const FIXES = {
   'synchronous method': 'declare it async, and await it.',
@@ -40,7 +41,7 @@ class StandIn {
     const prototype = typeof type === 'function' ? (type.prototype as object) : Object.prototype
     const refuseWrite = (_shell: object, key: string | symbol): never => this.#refuseWrite(`.${String(key)}`)
     this.#shell = Object.create(prototype) as object
-    this.#define(membersOf(prototype))
+    this.#define(membersOf(prototype, plan.label))
     this.proxy = new Proxy(this.#shell, {
       get: (shell, key): unknown => {
         if (this.#isReady || key in shell || isProbe(key)) return Reflect.get(shell, key)
@@ -56,18 +57,29 @@ class StandIn {
   }
 
   async start(): Promise<unknown> {
-    const outline = valueOf(await this.service.outline(this.id))
-    if ('refusal' in outline) throw unpackError(outline.refusal)
-    if ('whole' in outline) return makeReadOnly(unpack(outline.whole), () => this.#refuseWrite(''))
-    this.#define(outline.members)
-    this.#isReady = true
-    return this.proxy
+    // A change may overtake the outline that it follows.
+    const early: RunBeanChange['members'][] = []
+    const stopWatching = this.service.watch(({ id, members }) => {
+      if (id !== this.id) return
+      if (this.#isReady) this.#define(members)
+      else early.push(members)
+    })
+    try {
+      const outline = valueOf(await this.service.outline(this.id))
+      if ('refusal' in outline) throw unpackError(outline.refusal)
+      if ('whole' in outline) return makeReadOnly(unpack(outline.whole), () => this.#refuseWrite(''))
+      for (const members of [outline.members, ...early]) this.#define(members)
+      this.#isReady = true
+      return this.proxy
+    } finally {
+      if (!this.#isReady) stopWatching()
+    }
   }
 
-  #define(members: ReadonlyMap<string, OutlinedMember>): void {
+  #define(members: RunBeanChange['members']): void {
     for (const [key, member] of members) {
       Reflect.deleteProperty(this.#shell, key)
-      Object.defineProperty(this.#shell, key, { ...this.#descriptorOf(key, member), configurable: true })
+      if (member) Object.defineProperty(this.#shell, key, { ...this.#descriptorOf(key, member), configurable: true })
     }
   }
 

@@ -2,18 +2,19 @@
 // once for each worker.
 import { describeError, ScenarioScopeError } from '../../../container/errors'
 import { flushWarnings, isNews, printError } from '../../../platform/warn'
-import { auditMode, isRestoring } from '../../../scenario/settings'
-import { CUCUMBER, isStockCommand } from '../../internals/version'
+import { CUCUMBER } from '../../internals/version'
+import type { Role } from '../roles/role'
+import type { RunContext } from '../run/run'
 import { checkedHost } from '../support/start-up-check'
-import { local, type RunContext } from '../worker'
+import type { SupportCode } from '../support/support-code'
 
 /** Ends the process where Cucumber would, or else gives what to throw: nothing, if another worker is throwing it. */
-export function refuseRun(error: ScenarioScopeError): ScenarioScopeError | undefined {
+export function refuseRun(error: ScenarioScopeError, role: Role): ScenarioScopeError | undefined {
   const text = describeError(error)
   const isFirst = isNews(text)
-  const isCommand = local.parallel?.isUnderCommand ?? isStockCommand()
+  const isCommand = role.isUnderCommand
   // Here Cucumber only rejects, with the error as the cause, and callers such as WebdriverIO print no cause.
-  const mayGoUnseen = !CUCUMBER.runsEveryRunHook && !local.parallel
+  const mayGoUnseen = !CUCUMBER.runsEveryRunHook && !role.printsHookErrors
   if (isFirst && (isCommand || mayGoUnseen)) printError(`${text}\n`)
   flushWarnings()
   if (!CUCUMBER.runsEveryRunHook && (isCommand || !isFirst)) process.exit(1)
@@ -26,11 +27,9 @@ export function refuseRun(error: ScenarioScopeError): ScenarioScopeError | undef
 }
 
 /** A dry run calls no hook. Its exit code stays Cucumber's, which is about the steps. */
-export function checkDryRun({ parameters }: RunContext): void {
+export function checkDryRun(support: SupportCode, { parameters }: RunContext): void {
   try {
-    auditMode()
-    isRestoring()
-    checkedHost(parameters)
+    checkedHost(support, parameters)
   } catch (error) {
     const text = describeError(error)
     if (isNews(text))

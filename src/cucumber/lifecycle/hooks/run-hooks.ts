@@ -1,89 +1,94 @@
 // The library's BeforeAll and AfterAll hooks, and the calling of the user's.
-import { combine, ScenarioScopeError, WiringError } from '../../../container/errors'
-import { startEager } from '../../../container/resolve/warm-up'
-import { hideOwnFrames } from '../../../platform/stack'
+import { ScenarioScopeError, WiringError } from '../../../container/errors'
 import { halted } from '../../../platform/shutdown'
-import { timerLimit, withDeadline } from '../../../platform/timers'
+import { hideOwnFrames } from '../../../platform/stack'
+import { startTimer, timerLimit, withDeadline } from '../../../platform/timers'
 import { flushWarnings } from '../../../platform/warn'
 import { callRunHook, timeoutMessage } from '../../internals/calls'
 import type { Call, MethodChooser } from '../../internals/supervise'
 import { CUCUMBER, throwingLosesReports } from '../../internals/version'
+import { abandonBrokenRuns, watchForUncaughtErrors } from '../run/current-run'
+import type { Run, RunContext } from '../run/run'
+import type { Runner } from '../run/runner'
+import { failAtExit } from '../run/uncaught-errors'
 import { refuseRun } from './failed-start-up'
-import { leaveRun } from '../run-life'
 import { explainTimeout } from './step-calls'
-import { failAtExit, unlessUncaught } from '../run/uncaught-errors'
-import { local, type RunContext, type Worker } from '../worker'
-import { abandonWorker, closeWorker, currentWorker } from '../worker-life'
 
-export async function startWorker(this: RunContext): Promise<void> {
-  if (halted()) return halted()
-  // A caller of Cucumber's API may start another run after one that broke off.
-  if (local.worker) await abandonWorker()
-  local.isRefused = false
-  const worker = checkedWorker(this)
-  if (!worker) return
-  await disposingOnFailure(async () => {
-    await local.parallel?.seat.open(this.parameters, worker.host.root.runtime.graph.hasLocks)
-    const starting = startEager(worker.host.root)
-    if (starting) await unlessUncaught(worker, starting)
+export function startRun(run: Run, context: RunContext): Promise<void> {
+  return asRunHook(run, async () => {
+    await abandonBrokenRuns(run)
+    const runner = await checkedRunner(run, context)
+    if (!runner) return
+    watchForUncaughtErrors()
+    run.watchSignals()
+    // A World's constructor runs before our first hook, and may rely on what an eager bean has done.
+    const mayHaveWorlds = run.support.hasOwnWorld && !CUCUMBER.plansBeforeRunHooks
+    await disposingOnFailure(run, () => runner.start(run.hasScenarios || mayHaveWorlds))
   })
 }
 
-function checkedWorker(context: RunContext): Worker | undefined {
+export function endRun(run: Run): Promise<void> {
+  return asRunHook(run, async () => {
+    const failure = await run.end()
+    if (halted()) return halted()
+    if (failure && throwingLosesReports()) failAtExit(failure)
+    flushWarnings()
+    if (failure && !throwingLosesReports()) throw failure
+  })
+}
+
+/** We keep a run hook's time ourselves, because some versions of Cucumber skip our AfterAll hook once it has run out. */
+export function callOutsideScenario(
+  run: Run,
+  { code, world, timeout }: Pick<Call, 'code' | 'world' | 'timeout'>,
+  choose: MethodChooser | undefined,
+): Promise<void> {
+  if (run.isRefused) return Promise.resolve()
+  run.context = world as RunContext
+  const guarded = (work: Promise<void>): Promise<void> => run.runner?.uncaught.interrupting(work) ?? work
+  return asRunHook(run, () =>
+    disposingOnFailure(run, async () => {
+      await run.runner?.startEagerBeans()
+      const method = choose?.(world, 0)
+      await method?.start(timeout)
+      const details = { timeout, takesCallback: code.length === 1, method }
+      const timedOut = (): Error =>
+        explainTimeout(details, run.runner) ?? new Error(timeoutMessage(timeout, details.takesCallback))
+      await guarded(withDeadline(callRunHook(code, world), timerLimit(timeout), timedOut, startTimer))
+    }),
+  )
+}
+
+function asRunHook(run: Run, work: () => Promise<void>): Promise<void> {
+  if (halted()) return halted() as Promise<never>
+  run.pendingHooks++
+  return work().finally(() => run.pendingHooks--)
+}
+
+async function checkedRunner(run: Run, context: RunContext): Promise<Runner | undefined> {
   try {
-    return currentWorker(context)
+    return run.runnerFor(context)
   } catch (error) {
-    local.isRefused = true
-    const thrown = error instanceof ScenarioScopeError ? refuseRun(error) : error
+    run.isRefused = true
+    const thrown = error instanceof ScenarioScopeError ? refuseRun(error, run.role) : error
+    if (!CUCUMBER.runsEveryRunHook) await run.abandon()
     if (thrown) throw thrown
     return undefined
   }
 }
 
-export async function stopWorker(): Promise<void> {
-  if (halted()) return halted()
-  local.isRefused = false
-  const failure = combine([await closeWorker(), await leaveRun()].filter((error) => error !== undefined))
-  if (halted()) return halted()
-  if (failure && throwingLosesReports()) failAtExit(failure)
-  flushWarnings()
-  if (failure && !throwingLosesReports()) throw failure
-}
-
-/** We keep a run hook's time ourselves, because some versions of Cucumber skip our AfterAll hook once it has run out. */
-export function callOutsideScenario(
-  call: Pick<Call, 'code' | 'world' | 'timeout'>,
-  choose: MethodChooser | undefined,
-): Promise<void> {
-  const { code, world, timeout } = call
-  const guarded = (work: Promise<void>): Promise<void> => (local.worker ? unlessUncaught(local.worker, work) : work)
-  if (local.isRefused) return Promise.resolve()
-  local.context = world as RunContext
-  return (
-    halted() ??
-    disposingOnFailure(async () => {
-      const method = choose?.(world, 0)
-      const starting = method?.start(timeout)
-      if (starting) await guarded(starting)
-      const details = { timeout, takesCallback: code.length === 1, method }
-      const timedOut = (): Error => explainTimeout(details) ?? new Error(timeoutMessage(timeout, details.takesCallback))
-      await guarded(withDeadline(callRunHook(code, world), timerLimit(timeout), timedOut))
-    })
-  )
-}
-
-async function disposingOnFailure(work: () => Promise<void>): Promise<void> {
+async function disposingOnFailure(run: Run, work: () => Promise<void>): Promise<void> {
   try {
     await work()
   } catch (error) {
     await halted()
     // In the coordinator, the check runs when one of the user's hooks first needs a bean.
-    if (error instanceof WiringError && !local.worker) {
-      local.isRefused = true
-      throw refuseRun(error) ?? error
+    if (error instanceof WiringError && !run.runner) {
+      run.isRefused = true
+      throw refuseRun(error, run.role) ?? error
     }
     hideOwnFrames(error)
-    if (!CUCUMBER.runsEveryRunHook) await abandonWorker()
+    if (!CUCUMBER.runsEveryRunHook) await run.abandon()
     throw error
   }
 }

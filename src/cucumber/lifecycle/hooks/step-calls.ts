@@ -10,23 +10,29 @@ import type { Attempt } from '../../../scenario/attempt'
 import { timeoutMessage, type Callback } from '../../internals/calls'
 import type { Call } from '../../internals/supervise'
 import { attachStory } from '../run/story-attachment'
-import { local } from '../worker'
+import { currentRun } from '../run/current-run'
+import type { Runner } from '../run/runner'
 
-/** Cucumber runs one call at a time, so any earlier one is over for it. */
-let latest: object | undefined
+export function mayCall(): boolean {
+  const attempts = currentRun()?.runner?.attempts
+  if (attempts) attempts.preparedCalls++
+  return !attempts?.isCancelled
+}
 
 export function callInScenario(call: Call): unknown {
   const { code, world, args } = call
-  const attempt = local.worker?.host.running
+  const runner = currentRun()?.runner
+  const attempt = runner?.host.running
+  if (runner?.attempts.isCancelled) return call.takesCallback ? (args.at(-1) as Callback)(null, 'skipped') : 'skipped'
   if (!attempt) return code.apply(world, args)
   if (call.isAfterHook) attempt.result = (args[0] as ITestCaseHookParameter | undefined)?.result
-  latest = call
+  runner.attempts.latestCall = call
   try {
-    if (call.takesCallback) return callWithCallback(call, attempt)
+    if (call.takesCallback) return callWithCallback(call, runner, attempt)
     const result = code.apply(world, args)
     if (!isAwaitable(result, undefined)) return result
     return new Promise((resolve, reject) => {
-      const finished = watch(call, attempt, reject)
+      const finished = watch(call, runner, attempt, reject)
       Promise.resolve(result).then(
         (value) => {
           finished()
@@ -39,15 +45,18 @@ export function callInScenario(call: Call): unknown {
       )
     })
   } catch (error) {
-    noteFailure(call, attempt, error)
+    noteFailure(call, runner, attempt, error)
     throw error
   }
 }
 
 /** What we can add to Cucumber's own message, if anything. */
-export function explainTimeout(call: Pick<Call, 'timeout' | 'takesCallback' | 'method'>): Error | undefined {
+export function explainTimeout(
+  call: Pick<Call, 'timeout' | 'takesCallback' | 'method'>,
+  runner: Runner | undefined,
+): Error | undefined {
   const timedOut = timeoutMessage(call.timeout, call.takesCallback)
-  const starting = local.worker && stillStarting(local.worker.host.root)
+  const starting = runner && stillStarting(runner.host.root)
   if (starting) {
     return new AsyncBeanError(
       `${timedOut}. These beans were still starting: ${starting}.`,
@@ -58,9 +67,9 @@ export function explainTimeout(call: Pick<Call, 'timeout' | 'takesCallback' | 'm
   return new DefinitionError(`${timedOut}. ${call.method.describeCallback()}.`, 'call it, or remove that parameter.')
 }
 
-function callWithCallback(call: Call, attempt: Attempt): unknown {
+function callWithCallback(call: Call, runner: Runner, attempt: Attempt): unknown {
   const callback = call.args.at(-1) as Callback
-  const finished = watch(call, attempt, callback)
+  const finished = watch(call, runner, attempt, callback)
   const done: Callback = (error, result) => {
     finished(error)
     callback(error, result)
@@ -74,12 +83,12 @@ function callWithCallback(call: Call, attempt: Attempt): unknown {
 }
 
 /** Our timer is started before Cucumber's, so it fires first, while the call can still be failed in our own words. */
-function watch(call: Call, attempt: Attempt, fail: (error: Error) => void): (error?: unknown) => void {
+function watch(call: Call, runner: Runner, attempt: Attempt, fail: (error: Error) => void): (error?: unknown) => void {
   const timeOut = (): void => {
-    if (!isCurrent(call, attempt)) return
+    if (!isCurrent(call, runner, attempt)) return
     attempt.hasTimedOut = true
-    const error = explainTimeout(call)
-    noteFailure(call, attempt, error)
+    const error = explainTimeout(call, runner)
+    noteFailure(call, runner, attempt, error)
     if (error) fail(error)
   }
   const timer = call.timeout < 0 ? undefined : startTimer(timeOut, timerLimit(call.timeout)).unref()
@@ -90,17 +99,17 @@ function watch(call: Call, attempt: Attempt, fail: (error: Error) => void): (err
     isFinished = true
     attempt.unfinishedCalls--
     stopTimer(timer)
-    if (error) noteFailure(call, attempt, error)
+    if (error) noteFailure(call, runner, attempt, error)
   }
 }
 
-function noteFailure(call: Call, attempt: Attempt, error: unknown): void {
+function noteFailure(call: Call, runner: Runner, attempt: Attempt, error: unknown): void {
   hideOwnFrames(error)
   suggestShape(error, attempt.store.runtime.graph)
-  if (isCurrent(call, attempt)) attachStory(attempt)
-  if (latest === call) latest = undefined
+  if (isCurrent(call, runner, attempt)) attachStory(attempt)
+  if (runner.attempts.latestCall === call) runner.attempts.latestCall = undefined
 }
 
-function isCurrent(call: Call, attempt: Attempt): boolean {
-  return latest === call && !attempt.isEnding
+function isCurrent(call: Call, runner: Runner, attempt: Attempt): boolean {
+  return runner.attempts.latestCall === call && !attempt.isEnding
 }

@@ -1,13 +1,13 @@
 // Reads what `Scenario` shows from the argument of a Cucumber hook.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
 import type { AttemptDetails } from '../../../scenario/details'
-import type { Worker } from '../worker'
 
 export function detailsOf(
   hook: ITestCaseHookParameter,
   world: object,
   attempt: number,
-  worker: Worker,
+  workerId: string | undefined,
+  runParameters: AttemptDetails['parameters'],
 ): AttemptDetails {
   const { pickle, gherkinDocument, testCaseStartedId } = hook
   return {
@@ -17,9 +17,9 @@ export function detailsOf(
     uri: pickle.uri,
     featureName: gherkinDocument.feature?.name ?? '',
     attempt,
-    workerId: worker.id,
+    workerId,
     // A user's World need not keep its copy, and the run's own must not be shared between scenarios.
-    parameters: (world as Partial<AttemptDetails>).parameters ?? structuredClone(worker.host.parameters),
+    parameters: (world as Partial<AttemptDetails>).parameters ?? structuredClone(runParameters),
     world,
     findLine: () => lineOf(hook),
   }

@@ -2,40 +2,66 @@
 // is running, cut a disposal short, or end the process with nothing disposed.
 import { describeError, ScenarioScopeError } from '../../../container/errors'
 import { borrowStack } from '../../../platform/stack'
-import { claimUncaughtErrors, type Uncaught } from '../../../platform/uncaught-errors'
+import type { Uncaught } from '../../../platform/uncaught-errors'
 import { warn } from '../../../platform/warn'
+import type { Attempt } from '../../../scenario/attempt'
 import { contextAttempt } from '../../../scenario/current-attempt'
-import { shieldFromLateErrors } from '../../../scenario/late-errors'
-import { local, type Worker } from '../worker'
+import type { ScenarioHost } from '../../../scenario/host'
 
-/** Call when a worker or a scenario opens, in case the suite has removed the process's listeners. */
-export function watchForUncaught(): void {
-  shieldFromLateErrors()
-  claimUncaughtErrors(claim)
-}
+type Taker = (error: unknown) => void
 
-/** Rejects at the first uncaught error, which may be the reason why `work` will never finish. */
-export function unlessUncaught<T>(worker: Worker, work: Promise<T>): Promise<T> {
-  let fail!: (error: unknown) => void
-  const uncaught = new Promise<never>((_resolve, reject) => {
-    fail = reject
-  })
-  let hasFailed = false
-  return takingUncaught(worker, Promise.race([work, uncaught]), (error) => {
-    // Two may come in one turn, and a promise takes only the first.
-    if (hasFailed) chargeUncaught(worker, error)
-    else fail(error)
-    hasFailed = true
-  })
-}
+export class UncaughtErrors {
+  /** Those of the running attempt that Cucumber has not seen. */
+  readonly ofAttempt: unknown[] = []
+  /** The attempt whose verdict is being reached. */
+  ending: Attempt | undefined
+  /** Set while Cucumber is waiting for us, and not for the user's code. */
+  #take: Taker | undefined
 
-/** Lets `work` go on, and gives uncaught errors to `take`. */
-export async function takingUncaught<T>(worker: Worker, work: Promise<T>, take: (error: unknown) => void): Promise<T> {
-  worker.takeUncaught = take
-  try {
-    return await work
-  } finally {
-    if (worker.takeUncaught === take) worker.takeUncaught = undefined
+  constructor(private readonly host: ScenarioHost) {}
+
+  /** Rejects at the first uncaught error, which may be the reason why `work` will never finish. */
+  interrupting<T>(work: Promise<T>): Promise<T> {
+    let fail!: Taker
+    const failure = new Promise<never>((_resolve, reject) => {
+      fail = reject
+    })
+    let hasFailed = false
+    return this.during(Promise.race([work, failure]), (error) => {
+      // Two may come in one turn, and a promise takes only the first.
+      if (hasFailed) this.charge(error)
+      else fail(error)
+      hasFailed = true
+    })
+  }
+
+  /** Lets `work` go on, and gives uncaught errors to `take`. */
+  async during<T>(work: Promise<T>, take: Taker = (error) => this.charge(error)): Promise<T> {
+    this.#take = take
+    try {
+      return await work
+    } finally {
+      if (this.#take === take) this.#take = undefined
+    }
+  }
+
+  /** Charges an error to the running attempt, or else to the run. */
+  charge(error: unknown): void {
+    if (this.host.running ?? this.ending) this.ofAttempt.push(error)
+    else this.host.reportLate(uncaughtError('Code outside every scenario', error))
+  }
+
+  /** Returns whether it has dealt with the error. `errors` is missing where no run is in progress. */
+  static claim(errors: UncaughtErrors | undefined, { error, isFatal, hasOwnContext }: Uncaught): boolean {
+    const origin = contextAttempt()
+    if (origin?.phase === 'closed' && (hasOwnContext || isFatal) && origin !== errors?.ending) {
+      const failure = uncaughtError(`Code that outlived ${origin.label}`, error)
+      if (errors) errors.host.reportLate(failure)
+      else failAtExit(failure)
+    } else if (errors && errors.#take) errors.#take(error)
+    else if (!errors || !isFatal) return false
+    else errors.charge(error)
+    return true
   }
 }
 
@@ -53,23 +79,4 @@ export function failAtExit(error: unknown): void {
   process.once('exit', () => {
     process.exitCode ||= 1
   })
-}
-
-function claim({ error, isFatal, hasOwnContext }: Uncaught): boolean {
-  const { worker } = local
-  const origin = contextAttempt()
-  if (origin?.phase === 'closed' && (hasOwnContext || isFatal) && origin !== worker?.ending?.attempt) {
-    const failure = uncaughtError(`Code that outlived ${origin.label}`, error)
-    if (worker) worker.host.reportLate(failure)
-    else failAtExit(failure)
-  } else if (worker?.takeUncaught) worker.takeUncaught(error)
-  else if (!worker || !isFatal) return false
-  else chargeUncaught(worker, error)
-  return true
-}
-
-/** Charges an error to the running attempt, or else to the run. */
-export function chargeUncaught(worker: Worker, error: unknown): void {
-  if (worker.host.running) worker.uncaught.push(error)
-  else worker.host.reportLate(uncaughtError('Code outside every scenario', error))
 }

@@ -1,27 +1,31 @@
 // Builds a host from everything that was loaded, adding the faults that only this layer can see.
-import type { Definition } from '../../../container/declare/definition'
 import { registry, unclaimedMembers } from '../../../container/declare/registry'
-import { DefinitionError, type ScenarioScopeError } from '../../../container/errors'
+import { DefinitionError } from '../../../container/errors'
+import type { Slot } from '../../../container/resolve/slot'
 import { ScenarioHost } from '../../../scenario/host'
+import { auditMode, isRestoring } from '../../../scenario/settings'
 import { secondLibraryProblems } from '../../internals/copies'
-import { makeStandIn } from '../run-life'
+import type { SupportCode } from './support-code'
 
-/** Faults in step classes, kept for the start-up check. */
-export const glueProblems: ScenarioScopeError[] = []
-
-/** Those that ask for the scope `run`, which is a fault unless the suite has its own scope of that name. */
-export const sharedStepClasses: Definition[] = []
-
-/** Throws a `WiringError` with every problem. Builds no bean. */
-export function checkedHost(parameters: Readonly<Record<string, unknown>>): ScenarioHost {
+/** Throws a `WiringError` with every problem. Builds no bean, so a caller that builds none needs no `makeStandIn`. */
+export function checkedHost(
+  support: SupportCode | undefined,
+  parameters: Readonly<Record<string, unknown>>,
+  makeStandIn: (slot: Slot) => Promise<unknown> = () => Promise.resolve(),
+): ScenarioHost {
+  // Each throws if its variable of the environment is invalid.
+  auditMode()
+  isRestoring()
+  const glueProblems = support ? [...support.problems, ...runScopeProblems(support)] : []
   return new ScenarioHost({
     parameters,
     makeStandIn,
-    problems: [...secondLibraryProblems(), ...glueProblems, ...runScopeProblems(), ...unclaimedMembers('glue')],
+    entries: support?.entries,
+    problems: [...secondLibraryProblems(), ...glueProblems, ...unclaimedMembers('glue')],
   })
 }
 
-function runScopeProblems(): DefinitionError[] {
+function runScopeProblems({ sharedStepClasses }: SupportCode): DefinitionError[] {
   if (registry.entries.some(({ entry }) => entry.kind === 'scope' && entry.name === 'run')) return []
   return sharedStepClasses.map(
     ({ label, site }) =>

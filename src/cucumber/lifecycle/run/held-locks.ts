@@ -1,0 +1,48 @@
+// The locks of the running scenario: taken before it opens, and given up after its beans are disposed.
+import type { ITestCaseHookParameter } from '@cucumber/cucumber'
+import type { Claim, Grant } from '../../../parallel/locks/claims'
+import type { Attempt } from '../../../scenario/attempt'
+import type { ScenarioHost } from '../../../scenario/host'
+import type { Role } from '../roles/role'
+import { loadLocks, mentionsLocks } from '../support/load-locks'
+import type { ScenarioLocks } from '../support/scenario-locks'
+import type { SupportCode } from '../support/support-code'
+import { lineOf } from './scenario-details'
+
+export class HeldLocks {
+  #claim: Claim | undefined
+  #locks: ScenarioLocks | undefined
+
+  constructor(
+    private readonly host: ScenarioHost,
+    private readonly support: SupportCode,
+    private readonly role: Role,
+  ) {
+    const { runtime } = host.root
+    if (!runtime.graph.hasLocks) return
+    const { requireLocks } =
+      require('../../../parallel/locks/bean-locks') as typeof import('../../../parallel/locks/bean-locks')
+    runtime.guard = (target): void => {
+      const attempt = host.current()
+      if (attempt && attempt === host.running) requireLocks(target, this.#claim, attempt)
+    }
+  }
+
+  /** `undefined` when there is nothing to wait for. */
+  take(hook: ITestCaseHookParameter, isRetry: boolean): Promise<Grant> | undefined {
+    const { pickle } = hook
+    const { graph } = this.host.root.runtime
+    this.#claim = undefined
+    if (graph.hasLocks || mentionsLocks(pickle)) {
+      this.#locks ??= loadLocks(this.support, graph)
+      this.#locks.warnOfMisspeltTags(pickle)
+      this.#claim = this.#locks.claimOf(pickle)
+    }
+    const describe = (): string => `the scenario ${JSON.stringify(pickle.name)} (${pickle.uri}:${lineOf(hook)})`
+    return this.role.takeLocks({ claim: this.#claim, isRetry, describe })
+  }
+
+  release(failed: Attempt | undefined): void {
+    this.role.releaseLocks(failed)
+  }
+}
