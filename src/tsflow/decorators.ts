@@ -2,8 +2,9 @@
 import { memberDecorator, type DecoratesMethod } from '../container/declare/dialects'
 import { DefinitionError } from '../container/errors'
 import { glueNote, type GlueKind } from '../cucumber/glue/glue'
+import { receivedInWorker } from '../cucumber/internals/workers'
 import { CallSite } from '../platform/call-site'
-import { warnOnce } from '../platform/warn'
+import { warn } from '../platform/warn'
 
 /** The options of a step or a hook. Each decorator uses those that Cucumber has for it. */
 export interface BindingOptions {
@@ -61,9 +62,10 @@ function hookDecorator(kind: GlueKind): HookDecorator {
 function decorate(kind: GlueKind, site: CallSite, options: BindingOptions, pattern?: string | RegExp): DecoratesMethod {
   const { name, timeout, wrapperOption, wrapperOptions = wrapperOption, tags, tag = tags } = options
   const expression = !tag ? undefined : tag.includes('@') ? tag : `@${tag}`
-  if (expression && (kind === 'BeforeAll' || kind === 'AfterAll')) {
-    warnOnce(
-      `The tag ${expression} of a ${kind} hook is ignored (${site}): the hook runs once, whatever the scenarios.\n` +
+  // Each worker loads the suite again.
+  if (expression && (kind === 'BeforeAll' || kind === 'AfterAll') && !receivedInWorker()) {
+    warn(
+      `The tag ${expression} of the ${kind} hook is ignored (${site}): the hook runs once, whatever the scenarios.\n` +
         'Fix: remove the tag, or use a tagged @before hook, or a bean that only those scenarios inject.',
     )
   }

@@ -41,6 +41,7 @@ describe('the entry points', () => {
       'audit/define-probe.js',
       'audit/errors.js',
       'parallel/errors.js',
+      'parallel/outcomes.js',
     ])
   })
 

@@ -23,7 +23,7 @@ const STEPS = `
   }`
 const ORDER = ['running', 'aborted', '-scenario', '-feature', '-singleton']
 const LINE = (signal) =>
-  `cucumber-scenario-scope: ${signal} received: disposing all beans. Send it again to stop at once.\n`
+  `cucumber-scenario-scope: ${signal} received: disposing all beans. Send it again to stop at once. Scenarios so far: 0 passed, 0 failed.\n`
 
 /** `act` gets the command's pid once `count` scenarios are running, and a function that waits for an event. */
 async function interrupt({ version = 12, args = [], count = 1, steps = '', env = {}, tag = '' }, act) {
@@ -71,6 +71,8 @@ describe('an interruption', () => {
     const run = await interrupt({ version, args, env: { SLOW: '30000' } }, async (pid, until) => {
       process.kill(pid, 'SIGINT')
       await until('-scenario')
+      // Within a second, it would count as an echo of the first.
+      await sleep(2000)
       process.kill(pid, 'SIGINT')
     })
     expect([run.signal, run.events, run.left]).to.eql(['SIGINT', ORDER.slice(0, 3), []])

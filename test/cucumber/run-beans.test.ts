@@ -55,7 +55,7 @@ describe('a run bean', () => {
       }
       defineBean({ provide: SETTINGS, scope: 'run', inject: [PORT], useFactory: (port) => ({ port, hosts: ['a'] }) })
       @Component({ scope: 'run', inject: [SETTINGS] }) class Mailbox {
-        seen = new Map([['a', 1]]); address = new URL('http://localhost'); server = require('node:net').createServer(() => {})
+        seen = new Map([['a', 1]]); address = new (class { #host; host() { return this.#host } })(); server = require('node:net').createServer(() => {})
         constructor(public settings) {}
         get size() { return 1 }
         count() { return 1 }

@@ -256,3 +256,17 @@ describe('the cucumber-tsflow adapter', () => {
     )
   })
 })
+
+describe("a run hook's tag in the tsflow adapter", () => {
+  it('gets one warning, since it is ignored', async () => {
+    const { code, stderr } = await project({
+      imports: `import { afterAll, beforeAll, binding, given } from 'cucumber-scenario-scope/tsflow';`,
+      steps: `@binding() class S { @beforeAll({ tag: '@db' }) start() {} @afterAll('db') stop() {} @given('a step') step() {} }`,
+      feature: scenarios('a step'),
+    }).run(['--parallel', '2'])
+    expect([code, stderr.match(/(?<=The tag @db of the )\w+(?= hook is ignored)/g)]).to.eql([
+      0,
+      ['BeforeAll', 'AfterAll'],
+    ])
+  })
+})

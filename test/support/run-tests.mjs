@@ -1,10 +1,16 @@
-// Runs mocha with the given arguments, two files at a time, and records coverage in every process that it starts.
+// Runs the `core` tests or the `more` tests, two files at a time. Further arguments go to mocha.
+// With COVERAGE=true, every process that they start adds its coverage to what has been recorded.
 import { spawnSync } from 'node:child_process'
-import { rmSync } from 'node:fs'
 import { join } from 'node:path'
 
-rmSync('coverage', { recursive: true, force: true })
-const NODE_OPTIONS = `--require ${JSON.stringify(join(import.meta.dirname, 'coverage.cjs'))}`
-const args = ['node_modules/mocha/bin/mocha.js', '--parallel', '--jobs', '2', ...process.argv.slice(2)]
-process.exitCode =
-  spawnSync(process.execPath, args, { stdio: 'inherit', env: { ...process.env, NODE_OPTIONS } }).status ?? 1
+const CORE = ['glue', 'isolation', 'locks', 'outcomes'].map((name) => `test/cucumber/${name}.test.ts`)
+const SELECTIONS = {
+  core: [...CORE, 'test/unit/*.test.ts'],
+  more: ['test/{cucumber,compatibility}/*.test.ts', ...CORE.flatMap((file) => ['--ignore', file])],
+}
+
+const [selection, ...rest] = process.argv.slice(2)
+const recorder = JSON.stringify(join(import.meta.dirname, 'coverage.cjs'))
+const env = { ...process.env, ...(process.env.COVERAGE && { NODE_OPTIONS: `--require ${recorder}` }) }
+const args = ['node_modules/mocha/bin/mocha.js', '--parallel', '--jobs', '2', ...SELECTIONS[selection], ...rest]
+process.exitCode = spawnSync(process.execPath, args, { stdio: 'inherit', env }).status ?? 1
