@@ -23,7 +23,7 @@ const LAYERS = [
   ['cli', 'pool', 'tsflow', 'web'],
   [''],
 ]
-const KNOWS_CUCUMBER = /^(cucumber\/|cli\/|tsflow\/|(index|register)\.ts$)/
+const KNOWS_CUCUMBER = /^(cucumber\/|cli\/|tsflow\/|(index|register|snippets)\.ts$)/
 // The files that may import each other.
 const CIRCLES = [
   /^container\/resolve\//,

@@ -5,12 +5,14 @@ import { locks } from './locks.mjs'
 import { micro } from './micro.mjs'
 import { install } from './projects.mjs'
 import { realSuite } from './real-suite.mjs'
+import { types } from './types.mjs'
 import { audit, loaders, moreScenarios, precompiled } from './whole-process.mjs'
 
 const SECTIONS = {
   real: realSuite,
   precompiled,
   loaders,
+  types,
   containers: micro('containers'),
   proxies: micro('proxies'),
   scaling: micro('scaling'),

@@ -40,6 +40,15 @@ const STYLES = {
         ${steps.map((text, index) => `@Given('${text} {int}') step${index}(position: number) { ${body('this.story.find', 'this.recorder.record')} }`).join('\n')}
       }`,
   },
+  functions: {
+    support: `import { defineBean, stepsWith, StoryContext } from 'cucumber-scenario-scope'
+      const recorder = defineBean({ scope: 'singleton', inject: [StoryContext], useFactory: (story) => ({
+        record(key: string, value: number) { story.put(key, value) },
+      }) })
+      export const { Given } = stepsWith({ story: StoryContext, recorder })`,
+    file: (steps) => `import { Given } from './support'
+      ${steps.map((text) => `Given('${text} {int}', ({ story, recorder }, position) => { ${body('story.find', 'recorder.record')} })`).join('\n')}`,
+  },
   tsflow: {
     support: 'export class Story { values = new Map<string, number>() }',
     file: (steps) => `import { binding, given } from 'cucumber-tsflow'

@@ -60,9 +60,10 @@ function eachProject(measure) {
 export const precompiled = eachProject(({ label }, run) => {
   for (const args of [[], ['--parallel', '2']]) {
     const contenders = {
-      plain: run('plain', { args }),
       'plain with two empty hooks': run('hooks', { args }),
-      ours: run('ours', { args }),
+      plain: run('plain', { args }),
+      'step classes': run('ours', { args }),
+      'function steps': run('functions', { args }),
     }
     compare(`${label}, ${args.join(' ') || 'serial'}`, contenders, ROUNDS)
   }

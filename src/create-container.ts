@@ -1,6 +1,6 @@
 // Makes a container without Cucumber, for a unit test or an application.
 import type { Container } from './container/declare/container'
-import { nameOf, type Class } from './container/declare/keys'
+import { nameOf, type Key } from './container/declare/keys'
 import { checkOptions, LIST, rule } from './container/declare/options'
 import { registry, type Declaration, type Entry } from './container/declare/registry'
 import { DefinitionError } from './container/errors'
@@ -14,7 +14,7 @@ import { CONTAINER_RULES, type ContainerSettings } from './scenario/settings'
 /** The argument of `createContainer`. Settings that it leaves out come from `configure`. */
 export interface ContainerOptions extends ContainerSettings {
   /** The decorated classes and the declarations to use. The default is all that have been loaded. */
-  include?: readonly (Class | Declaration)[]
+  include?: readonly (Key | Declaration)[]
   /** Laid over the property files, as world parameters are under Cucumber. */
   parameters?: Readonly<Record<string, unknown>>
 }
@@ -39,7 +39,7 @@ export function createContainer(options: ContainerOptions = {}): Container {
   return root
 }
 
-function entriesOf(include: readonly (Class | Declaration)[], site: CallSite): Entry[] {
+function entriesOf(include: readonly (Key | Declaration)[], site: CallSite): Entry[] {
   const wanted = new Set(include)
   const included = registry.entries.filter(({ owner }) => wanted.has(owner))
   for (const { owner } of included) wanted.delete(owner)

@@ -11,4 +11,6 @@ export type { HookOptions, RunHookOptions, StepHookOptions } from './cucumber/gl
 export { Given, ParameterType, Then, When } from './cucumber/glue/step-decorators'
 export type { ParameterTypeOptions, StepOptions } from './cucumber/glue/step-decorators'
 export { Steps, type StepsOptions } from './cucumber/glue/step-class'
+export { stepsWith, type Beans, type DefineHook, type DefineStep, type StepFunctions } from './cucumber/glue/steps-with'
+export type { ParameterTypes, StepCallback, StepFunction } from './cucumber/glue/step-arguments'
 export { worldFactory, type ContainerAccess, type ScopedWorld } from './cucumber/glue/world'

@@ -1,4 +1,5 @@
-// The entry point `cucumber-scenario-scope/snippets`: a `snippetSyntax` that proposes decorated methods.
+// The entry point `cucumber-scenario-scope/snippets`: a `snippetSyntax` in the style that the suite uses most.
+import { latestSupportCode } from './cucumber/lifecycle/hooks/install'
 
 interface GeneratedExpression {
   readonly source: string
@@ -20,7 +21,7 @@ const BUILT_IN_TYPES = new Map([
   ['dataTable', "import('@cucumber/cucumber').DataTable"],
 ])
 
-class MethodSnippetSyntax {
+class SnippetSyntax {
   /** The expression behind each method name so far, so that snippets pasted into one class do not collide. */
   readonly #expressions = new Map<string, string>()
 
@@ -29,18 +30,24 @@ class MethodSnippetSyntax {
     const source = withEscapedBackslashes(expression)
     const types = [...expression.parameterTypes.map(({ name }) => name || 'string'), ...stepParameterNames]
     const used = new Set<string>()
+    const isFunction = prefersFunctions()
     const parameters = types.map((type) => {
       // The suffix keeps a custom type such as {class} from becoming a reserved word.
       const base = BUILT_IN_TYPES.has(type) ? type : identifier(`${type} value`)
       const name = firstFree(base, (candidate) => !used.has(candidate))
       used.add(name)
-      return `${name}: ${BUILT_IN_TYPES.get(type) ?? 'unknown'}`
+      // A function's pattern gives the types, and the suite may be JavaScript.
+      return isFunction ? name : `${name}: ${BUILT_IN_TYPES.get(type) ?? 'unknown'}`
     })
+    const body = [`  // ${comment}`, `  return 'pending'`]
+    if (isFunction) {
+      const list = parameters.length > 0 ? ['_', ...parameters].join(', ') : ''
+      return [`${functionName}(${literal(source)}, (${list}) => {`, ...body, '})'].join('\n')
+    }
     return [
       `@${functionName}(${literal(source)})`,
       `${this.#methodName(source)}(${parameters.join(', ')}) {`,
-      `  // ${comment}`,
-      `  return 'pending'`,
+      ...body,
       '}',
     ].join('\n')
   }
@@ -52,6 +59,11 @@ class MethodSnippetSyntax {
     this.#expressions.set(name, source)
     return name
   }
+}
+
+function prefersFunctions(): boolean {
+  const support = latestSupportCode()
+  return support?.hasStepFunctions === true && support.stepCounts.functions >= support.stepCounts.methods
 }
 
 /** Cucumber's generator escapes `(`, `{` and `/`, but leaves the step's own backslashes as they are. */
@@ -83,4 +95,4 @@ function literal(text: string): string {
   return `'${text.replace(/['\\]/g, '\\$&').replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, escape)}'`
 }
 
-export = MethodSnippetSyntax
+export = SnippetSyntax

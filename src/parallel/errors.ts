@@ -5,3 +5,6 @@ export class RunBeanError extends ScenarioScopeError {}
 
 /** A scenario reached a locked bean without holding its lock. */
 export class LockError extends ScenarioScopeError {}
+
+/** @internal Errors that were thrown in a run bean, and copied. */
+export const cameFromRunBean = new WeakSet<object>()

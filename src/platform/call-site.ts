@@ -1,6 +1,7 @@
 // Stack capture. Errors and reports must point at the user's file and line, but declarations are processed long after
 // the user's code called us. A frame is recorded at that call and source-mapped only when somebody reads it.
 import { relative } from 'node:path'
+import { assignedNameAt } from './assigned-name'
 import { declarationLine, decoratorLine, holdsDecorator, type Decoration } from './decorator-line'
 import { framesIn, isDecoratorHelper, isInPackage, type Frame } from './stack'
 
@@ -52,6 +53,12 @@ export class CallSite {
     const frames = this.#frames()
     const frame = frames.find((candidate) => !isInPackage(candidate)) ?? frames[0]
     return frame ? `${relative(process.cwd(), frame.file)}:${frame.line}` : 'unknown location'
+  }
+
+  /** The variable or field that gets the result of the call. */
+  assignedName(): string | undefined {
+    const [frame] = this.#frames()
+    return frame && assignedNameAt(frame)
   }
 
   /** Runs synchronous `work` so that every stack taken inside it reads as this call site. */

@@ -1,6 +1,6 @@
 // swc writes no source mapping for a decorator, so a stack taken inside one has the right file and a wrong line.
 // When the line does not hold the decorator, it is looked up in the source by what it decorates.
-import { readFileSync } from 'node:fs'
+import { sourceLines } from './source-lines'
 
 export interface Decoration {
   /** Such as `@Given`. */
@@ -59,19 +59,6 @@ function declarationsIn(
   return [classLine, lines.findIndex((line, index) => index >= classLine && declares(line))]
 }
 
-/** Decorators come file by file, so only the last file is kept. */
-let lastSource: { readonly file: string; readonly lines: readonly string[] } | undefined
-
 function linesOf(file: string): readonly string[] {
-  if (lastSource?.file !== file) lastSource = { file, lines: read(file).split('\n') }
-  return lastSource.lines
-}
-
-function read(file: string): string {
-  try {
-    return /\.[cm]?tsx?$/.test(file) ? readFileSync(file, 'utf8') : ''
-  } catch {
-    // Compiled code may be run without the sources that its maps name.
-    return ''
-  }
+  return /\.[cm]?tsx?$/.test(file) ? sourceLines(file) : ['']
 }

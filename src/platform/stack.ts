@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url'
 export interface Frame {
   readonly file: string
   readonly line: number
+  readonly column: number
   /** Of the function. Empty where it has none, as for the body of a module. */
   readonly name: string
 }
@@ -82,11 +83,13 @@ function isOwn({ file }: Frame): boolean {
 }
 
 function parseFrame(text: string): Frame[] {
-  const match = text.endsWith(')') ? / \((.+):(\d+):\d+\)$/.exec(text) : /at (?:async )?(.+):(\d+):\d+$/.exec(text)
+  const match = text.endsWith(')') ? / \((.+):(\d+):(\d+)\)$/.exec(text) : /at (?:async )?(.+):(\d+):(\d+)$/.exec(text)
   if (!match) return []
-  const [, location = '', line = ''] = match
+  const [, location = '', line = '', column = ''] = match
   const file = pathOfLocation(location)
   const name = /at (?:async )?([^\s(]+) (?:\[as \S+ )?\(/.exec(text)?.[1] ?? ''
   // True of POSIX paths too, and of a share's.
-  return win32.isAbsolute(file) ? [{ file, line: Number(line), name: name.includes('<') ? '' : name }] : []
+  return win32.isAbsolute(file)
+    ? [{ file, line: Number(line), column: Number(column), name: name.includes('<') ? '' : name }]
+    : []
 }

@@ -1,14 +1,15 @@
-// Declares a pool as two beans: the pool, a singleton, and the lease, which lives as long as its scenario.
+// Declares a pool. One that creates its resources is two beans: the pool, a singleton, and the lease, which lives as long as its scenario.
 import {
   BEAN_RULES,
   definitionOf,
   LOCK_RULES,
   type BeanOptions,
   type Construction,
+  type Definition,
   type Recipe,
 } from '../container/declare/definition'
-import type { Injectable, InjectedArguments } from '../container/declare/dependencies'
-import { nameOf, token, type Key } from '../container/declare/keys'
+import type { Dependency, Injectable, InjectedArguments } from '../container/declare/dependencies'
+import { nameOf, token, type Key, type Token } from '../container/declare/keys'
 import {
   ANYTHING,
   checkOptions,
@@ -21,11 +22,13 @@ import {
   TEXTS,
   type Rule,
 } from '../container/declare/options'
+import { tokenFor } from '../container/declare/own-token'
 import { declareBeans, type Declaration } from '../container/declare/registry'
 import { DefinitionError } from '../container/errors'
 import { CallSite } from '../platform/call-site'
 import { Attempt } from '../scenario/attempt'
 import { ResourcePool, type PoolSettings } from './resource-pool'
+import { valuePool } from './value-pool'
 
 /** The argument of `definePool`. */
 export interface PoolOptions<T, D extends readonly Injectable[] = readonly []> {
@@ -53,22 +56,58 @@ export interface PoolOptions<T, D extends readonly Injectable[] = readonly []> {
   acquireTimeout?: number
 }
 
+/** The argument of `definePool` for a fixed list, of which no two running scenarios hold the same value. */
+export interface ValuePoolOptions<T> extends Pick<PoolOptions<T>, 'name' | 'profile' | 'lock' | 'readLock'> {
+  /** A list, or a `value()` that is one. */
+  values: readonly T[] | Dependency<readonly T[]>
+}
+
+/** The argument of `definePool` for a pool that is known by the token which that returns. */
+export interface OwnTokenPoolOptions<T, D extends readonly Injectable[] = readonly []> extends Omit<
+  PoolOptions<T, D>,
+  'provide' | 'create'
+> {
+  provide?: never
+  create(...args: InjectedArguments<D>): T | Promise<T>
+}
+
+const VALUE_RULES = { ...LOCK_RULES, provide: ANYTHING, name: TEXT, profile: TEXTS, values: ANYTHING }
 const RULES = {
   ...{ shape: BEAN_RULES.shape as Rule, ...LOCK_RULES },
   ...{ provide: ANYTHING, name: TEXT, profile: TEXTS, scope: oneOf('scenario', 'prototype'), inject: LIST },
   ...{ create: FUNCTION, reset: FUNCTION, validate: FUNCTION, destroy: FUNCTION, max: COUNT, acquireTimeout: DURATION },
 }
 
-/** Declares a bean that scenarios lease from a pool and give back when they end. */
+/** Declares a fixed list, of which each scenario that needs one holds one value. Returns the value's token. */
+export function definePool<T>(options: ValuePoolOptions<T> & { provide?: never }): Token<T>
+/** Declares a bean that scenarios lease from a pool and give back when they end. Returns its token. */
+export function definePool<T, const D extends readonly Injectable[] = readonly []>(
+  options: OwnTokenPoolOptions<T, D>,
+): Token<T>
+export function definePool<T>(options: ValuePoolOptions<NoInfer<T>> & { provide: Key<T> }): Declaration
 export function definePool<T, const D extends readonly Injectable[] = readonly []>(
   options: PoolOptions<T, D>,
-): Declaration {
+): Declaration
+export function definePool(options: object): unknown {
   const site = new CallSite(definePool)
-  checkOptions('definePool', site, options, RULES)
-  const { provide, name, profile, scope = 'scenario', inject = [], create, max = 10, acquireTimeout = 4000 } = options
+  const hasValues = Object(options) === options && 'values' in options
+  checkOptions(hasValues ? 'definePool with values' : 'definePool', site, options, hasValues ? VALUE_RULES : RULES)
+  const own = 'provide' in options ? undefined : tokenFor(site)
+  const provide = own ?? (options as PoolOptions<unknown>).provide
+  const definitions = hasValues
+    ? [valuePool(provide, options.values, options as BeanOptions, site)]
+    : resourcePool(provide, options as PoolOptions<unknown>, site)
+  return declareBeans(definitions, own)
+}
+
+function resourcePool(provide: Key, options: PoolOptions<unknown>, site: CallSite): Definition[] {
+  const { name, profile, scope = 'scenario', inject = [], create, max = 10, acquireTimeout = 4000 } = options
   const label = nameOf(provide)
   if (!create)
-    throw new DefinitionError(`The pool of ${label} has no create (${site}).`, 'give a function that makes one.')
+    throw new DefinitionError(
+      `The pool of ${label} has no create (${site}).`,
+      'give a function that makes one, or a list of values.',
+    )
   const { reset, validate, destroy } = options as Pick<PoolSettings, 'reset' | 'validate' | 'destroy'>
 
   const { shape, lock, readLock } = options
@@ -76,17 +115,16 @@ export function definePool<T, const D extends readonly Injectable[] = readonly [
   const makePool = (args: unknown[], { disposeTimeout }: Construction): ResourcePool =>
     new ResourcePool({
       ...{ label, max, acquireTimeout, reset, validate, destroy },
-      create: () => create(...(args as InjectedArguments<D>)),
+      create: () => create(...(args as [])),
       // Half of the disposer's time, so that a resource whose reset hangs can still be destroyed.
       resetTimeout: disposeTimeout / 2,
     })
   const poolRecipe: Recipe = { kind: 'factory', inject, declared: create, create: makePool }
   const leaseRecipe: Recipe = { kind: 'factory', inject: [POOL], declared: asyncFactory, create: lease, borrows: true }
-  const definitions = [
+  return [
     { ...definitionOf(POOL, poolRecipe, { profile, mutable: true, dispose: 'drain' }, site), internal: true },
     definitionOf(provide, leaseRecipe, { scope, name, profile, shape, lock, readLock }, site),
   ]
-  return declareBeans(definitions)
 }
 
 /** Tells the container that a lease is always asynchronous. */

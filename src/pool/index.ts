@@ -1,3 +1,3 @@
 // The entry point `cucumber-scenario-scope/pool`.
-export { definePool, type PoolOptions } from './define-pool'
+export { definePool, type OwnTokenPoolOptions, type PoolOptions, type ValuePoolOptions } from './define-pool'
 export { PoolExhaustedError } from './errors'

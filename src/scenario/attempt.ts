@@ -1,4 +1,5 @@
 // One attempt at one scenario: its child container, and its way from running to ended.
+import type { Definition } from '../container/declare/definition'
 import type { Method } from '../container/declare/member'
 import type { Subject } from '../container/declare/subject'
 import { describeError, DisposalError, type DisposalFailure, type ScenarioScopeError } from '../container/errors'
@@ -27,6 +28,8 @@ export class Attempt implements Subject {
   hasTimedOut = false
   /** False once the runner has moved on without ending this attempt: its report is closed. */
   isReportable = true
+  /** The place of the value that it holds in a pool. Not set in a container that takes no locks. */
+  poolValues: ((pool: Definition) => number | undefined) | undefined = undefined
   #abort: AbortController | undefined
   #deferred: { readonly cleanUp: () => unknown; readonly site: CallSite }[] | undefined
   #wasUsedLate = false

@@ -14,7 +14,7 @@ describe('scenario-scope', () => {
     const wrong = [
       [[], 'A command is missing.'],
       [['toString'], 'There is no command "toString".'],
-      [['init', 'here'], 'init takes no arguments.'],
+      [['init', 'here'], 'init takes no arguments but --classes'],
       [['check', '--tagz', '@a'], "unknown option '--tagz'"],
       [['check', '-p'], 'The option -p needs a value.'],
       [['graph', '-fdot'], 'There is no format "dot".'],
@@ -126,6 +126,25 @@ describe('scenario-scope', () => {
     expect((await command(folder, 'init')).stdout).to.contain('Nothing was written.')
   })
 
+  it('sets only the compiler options that the example needs, and finds the manager of a workspace', async () => {
+    const optionsAfter = async (loader, ...args) => {
+      const manifest = JSON.stringify({ devDependencies: { [loader]: '1' } })
+      const folder = join(folderWith({ 'yarn.lock': '', 'suite/package.json': manifest }), 'suite')
+      expect((await command(folder, 'init', ...args)).stdout).to.contain('\n  yarn cucumber-js\n')
+      const tsconfig = JSON.parse(readFileSync(join(folder, 'tsconfig.json'), 'utf8'))
+      return [tsconfig.compilerOptions.experimentalDecorators, tsconfig['ts-node']?.transpileOnly]
+    }
+    expect([
+      await optionsAfter('ts-node'),
+      await optionsAfter('ts-node', '--classes'),
+      await optionsAfter('tsx', '--classes'),
+    ]).to.eql([
+      [undefined, true],
+      [true, true],
+      [undefined, undefined],
+    ])
+  })
+
   it("follows a project's module system, loader and package manager, and overwrites nothing", async () => {
     const files = {
       'package.json': `\ufeff${JSON.stringify({ type: 'module', devDependencies: { typescript: '^7.0.0', 'ts-node': '10' } })}`,
@@ -142,7 +161,7 @@ describe('scenario-scope', () => {
     for (const [name, content] of Object.entries(files)) expect(read(name)).to.equal(content)
     expect(stdout)
       .to.match(/pnpm add -D cucumber-scenario-scope \S+ tsx @types/)
-      .and.contain('npx cucumber-js --config cucumber.scenario-scope.cjs')
+      .and.contain('pnpm exec cucumber-js --config cucumber.scenario-scope.cjs')
     expect(read('cucumber.scenario-scope.cjs')).to.contain(
       "import: ['.scenario-scope/register.mjs', '.scenario-scope/example.steps.ts']",
     )

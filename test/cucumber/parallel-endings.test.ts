@@ -205,7 +205,8 @@ describe('a run bean', () => {
           async ping() {}
           @PreDestroy() async stop() { await sleep(100); clearInterval(this.timer); record('-server') }
         }
-        cucumber.Given('a crash', async () => { await bean(Server).ping(); process.exit(3) })`
+        const server = bean(Server)
+        cucumber.Given('a crash', async () => { await server.ping(); process.exit(3) })`
       const files = { 'early.js': `if (${version} < 13 && process.env.CUCUMBER_WORKER_ID === '1') process.exit(4)` }
       const config = { require: ['early.js', 'steps.js'] }
       const run = await project({ version, steps, files, config, register: false, feature: scenarios('a crash') }).run(

@@ -166,7 +166,7 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
         const glue = messages.flatMap(
           ({ stepDefinition, hook }) => stepDefinition ?? (['first', 'second'].includes(hook?.name) ? hook : []),
         )
-        expect(glue).to.have.length(compiler === 'none' ? 5 : 8)
+        expect(glue).to.have.length(compiler === 'none' ? 6 : 9)
         for (const { pattern, name, sourceReference } of glue) {
           const line = 1 + lines(stepFile).findIndex((text) => text.includes(`'${pattern?.source ?? name}'`))
           // Cucumber 11.0 leaves the file URL of a plain function in an ES module as it is.
@@ -181,7 +181,7 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
       const leaking = `require('@cucumber/cucumber').Before(() => { setTimeout(() => {}, 500) })`
       const outputWith = async (code) => {
         writeFileSync(join(folder, 'extra.cjs'), code)
-        const args = ['--require', 'extra.cjs', '--parallel', '1', 'features/isolation.feature:11']
+        const args = ['--require', 'extra.cjs', '--parallel', '1', 'features/isolation.feature:12']
         return (await execute('cucumber-js', args, folder, { ...env, SCENARIO_SCOPE_AUDIT: 'fail' })).output
       }
       expect(await outputWith(missing)).to.contain('No bean provides Absent: asked for by bean() (extra.cjs:1).')
@@ -198,7 +198,7 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
     if (compiler === 'tsc') return
 
     for (const kind of ['a new', 'an existing']) {
-      it(`passes at once after init in ${kind} project, and proposes methods`, async () => {
+      it(`passes at once after init in ${kind} project, and proposes functions`, async () => {
         const fresh = join(folder, kind.replace(' ', '-'))
         mkdirSync(fresh)
         const write = (name, content) => writeFileSync(join(fresh, name), content)
@@ -216,24 +216,80 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
           write('features/own.feature', 'Feature: Own\nScenario: Green\n* green\n')
           write('features/own.cjs', "require('@cucumber/cucumber').Given('green', () => {})")
         }
-        const { stdout } = await succeed('scenario-scope', ['init'], fresh, env)
-        const args = /npx cucumber-js(.*)/.exec(stdout)[1].split(' ').filter(Boolean)
+        const { stdout } = await succeed(
+          'scenario-scope',
+          ['init', ...(kind === 'a new' ? [] : ['--classes'])],
+          fresh,
+          env,
+        )
+        const args = /(?:npx|pnpm exec) cucumber-js(.*)/.exec(stdout)[1].split(' ').filter(Boolean)
         const first = await succeed('cucumber-js', args, fresh, env)
         expect([first.stdout.includes('2 scenarios (2 passed)'), first.stderr], first.output).to.eql([true, ''])
         if (args.length > 0) {
           expect((await succeed('cucumber-js', [], fresh, env)).stdout).to.contain('1 scenario (1 passed)')
           return
         }
-        expect((await succeed('scenario-scope', ['check'], fresh, env)).stdout).to.contain('passed: 3 beans')
-        for (const [file, code] of Object.entries(filesIn('README.md'))) if (file !== 'cucumber.cjs') write(file, code)
-        expect((await succeed('cucumber-js', [], fresh, env)).stdout).to.contain('3 scenarios (3 passed)')
+        expect((await succeed('scenario-scope', ['check'], fresh, env)).stdout).to.contain('passed: 1 bean')
         expect((await execute('cucumber-js', ['../miscounted.feature'], fresh, env)).stdout).to.contain(
-          'aMiscountedInt(int: number) {',
+          "Given('a miscounted {int}', (_, int) => {",
         )
+        // Decorators need an option under swc, which `init --classes` sets.
+        if (compiler === 'swc') return
+        for (const [file, code] of Object.entries(filesIn('README.md'))) write(file, code)
+        expect((await succeed('cucumber-js', [], fresh, env)).stdout).to.contain('5 scenarios (5 passed)')
       })
     }
   })
 }
+
+describe("the guide's files", () => {
+  it("compile and pass in an ES module project under Node's own type stripping", async () => {
+    const compilerOptions = {
+      module: 'nodenext',
+      types: ['node'],
+      strict: true,
+      skipLibCheck: true,
+      noEmit: true,
+      erasableSyntaxOnly: true,
+      verbatimModuleSyntax: true,
+    }
+    const files = { ...filesIn('docs/guide.md'), 'tsconfig.json': JSON.stringify({ compilerOptions }) }
+    const folder = outsideFolder(files, { type: 'module' })
+    await npmInstall(folder, [await tarball(), '@cucumber/cucumber@13.3', 'typescript@6.0', '@types/node@24'])
+    const env = { PATH: [join(folder, 'node_modules/.bin'), await tool('node@24'), CLEAN_PATH].join(':') }
+    await succeed('tsc', [], folder, env)
+    const { stdout, stderr } = await succeed(
+      'cucumber-js',
+      ['--import', 'step-definitions/*.ts', '--parallel', '2'],
+      folder,
+      env,
+    )
+    expect([/(\d+) scenarios \(\1 passed\)/.test(stdout), stderr], stdout).to.eql([true, ''])
+  })
+})
+
+describe('a pnpm workspace that hoists nothing', () => {
+  it('passes at once after init', async () => {
+    const folder = outsideFolder({
+      'pnpm-workspace.yaml': 'packages: [suite]\nhoist: false',
+      'suite/package.json': '{}',
+    })
+    const env = { PATH: `${await tool('pnpm@10')}:${CLEAN_PATH}` }
+    const pnpm = (...args) => succeed('pnpm', args, join(folder, 'suite'), env)
+    await pnpm(
+      'add',
+      '-D',
+      '--prefer-offline',
+      await tarball(),
+      '@cucumber/cucumber@12.9',
+      'ts-node@10.9',
+      'typescript@6.0',
+      '@types/node@20',
+    )
+    expect((await pnpm('exec', 'scenario-scope', 'init')).stdout).to.contain('pnpm exec cucumber-js')
+    expect((await pnpm('exec', 'cucumber-js', '--parallel', '2')).stdout).to.contain('2 scenarios (2 passed)')
+  })
+})
 
 describe('Cucumber 10.0.1', () => {
   it('is refused, with the supported versions', async () => {

@@ -16,7 +16,7 @@ describe('the package', () => {
       await succeed('npx', ['scenario-scope', 'init'], folder)
       for (const [file, code] of Object.entries(filesIn('README.md'))) writeFileSync(join(folder, file), code)
       await succeed('npx', ['tsc'], folder)
-      expect((await succeed('npx', ['cucumber-js'], folder)).stdout).to.contain('3 scenarios (3 passed)')
+      expect((await succeed('npx', ['cucumber-js'], folder)).stdout).to.contain('5 scenarios (5 passed)')
     })
   }
 
@@ -46,7 +46,9 @@ describe('the package', () => {
           @When(/^I open a tin$/)
           open() {}
           @Then('the wall is {colour}') check(colour: string) {}
-        }`,
+        }
+        const { When } = stepsWith({ brush })
+        When('I paint {int} wall(s)', ({ brush }, count) => {})`,
     })
     await npmInstall(folder, ['--omit=optional', '--ignore-scripts', '@cucumber/language-service@1.7'])
     const { found, errors } = JSON.parse((await succeed('node', ['find.mjs'], folder)).stdout)
@@ -55,6 +57,7 @@ describe('the package', () => {
       ['I have {int} tins', 3],
       ['^I open a tin$', 4],
       ['the wall is {colour}', 6],
+      ['I paint {int} wall(s)', 9],
     ])
   })
 })

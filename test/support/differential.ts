@@ -51,11 +51,20 @@ const STEPS = `
     @Given('a run bean leaves a rejection') async forget() { await this.shop.forget(); await sleep(5) }
     @Given('its disposer fails') stick() { this.basket.isStuck = true }
   }
+  const account = require('cucumber-scenario-scope/pool').definePool({ values: ['ada', 'bob'] })
+  const session = defineKeyedBean({ scope: 'run', async *useGenerator(user) { const id = born('session-' + user); await sleep(10); yield id; record('-' + id) } })
+  stepsWith({ account, session, ledger: Ledger }).Given('it logs in with an account', async ({ account, session, ledger }) => {
+    await ledger.enter(account, true)
+    assert((await session(account)).startsWith('session-' + account))
+    await sleep(15)
+    await ledger.leave(account)
+  })
   cucumber.Before('@wip', async () => { await sleep(10); return 'skipped' })`
 
 /** The status that each ending gives to an attempt. */
 const ENDINGS = {
   'run beans use each other': () => 'PASSED',
+  'it logs in with an account': () => 'PASSED',
   'it fails': () => 'FAILED',
   'it fails once': (attempt) => (attempt > 0 ? 'PASSED' : 'FAILED'),
   'it skips': () => 'SKIPPED',
@@ -70,7 +79,7 @@ const SCENARIO = fc.record({
   ending: fc.constantFrom(
     ...Object.keys(ENDINGS),
     'run beans use each other',
-    'run beans use each other',
+    ...Array(3).fill('it logs in with an account'),
     undefined,
     undefined,
   ),
@@ -111,7 +120,7 @@ export async function differential({ seed, version, size }) {
     const marked = (sign) => result.events.flatMap((event) => (event[0] === sign ? event.slice(1) : [])).sort()
     const built = (name) => marked('+').filter((id) => id.startsWith(name)).length
     expect(marked('-'), context).to.eql(marked('+')).and.have.length.above(0)
-    expect(Math.max(built('ledger'), built('shop')), context).to.be.at.most(1)
+    expect(Math.max(...['ledger', 'shop', 'session-ada', 'session-bob'].map(built)), context).to.be.at.most(1)
     const fails = firstFailure !== -1 || (hasBadDisposer && built('shop') > 0)
     expect([result.code, result.signal], context).to.eql([fails ? 1 : 0, null])
     expect(

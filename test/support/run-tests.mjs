@@ -3,7 +3,7 @@
 import { spawnSync } from 'node:child_process'
 import { join } from 'node:path'
 
-const CORE = ['glue', 'isolation', 'locks', 'outcomes'].map((name) => `test/cucumber/${name}.test.ts`)
+const CORE = ['function-steps', 'glue', 'isolation', 'locks', 'outcomes'].map((name) => `test/cucumber/${name}.test.ts`)
 const SELECTIONS = {
   core: [...CORE, 'test/unit/*.test.ts'],
   more: ['test/{cucumber,compatibility}/*.test.ts', ...CORE.flatMap((file) => ['--ignore', file])],

@@ -235,8 +235,11 @@ describe('a malformed declaration', () => {
       () => createContainer({ include: [Date] }),
       'The include list has Date, which was never declared (HERE).\nFix: list classes',
     ],
-    [() => defineBean({ provide: T }), 'T does not have exactly one source (HERE).\nFix: give useClass or useFactory'],
-    [() => defineBean({ useValue: 1, useClass: Date }), 'A bean does not have exactly one source'],
+    [
+      () => defineBean({ provide: T }),
+      'T does not have exactly one source (HERE).\nFix: give useClass, useFactory or useGenerator',
+    ],
+    [() => defineBean({ provide: undefined, useValue: 1, useClass: Date }), 'A bean does not have exactly one source'],
     [() => defineBean({ provide: T, useValue: 1, inject: [] }), 'does not have exactly one source'],
     [() => defineBean({ provide: T, useFactory: 1 }), 'of defineBean is invalid (HERE).\nFix: give a function.'],
     [

@@ -2,12 +2,17 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { EXIT, UsageError } from '../exit'
+import { EXAMPLES } from './examples'
 import { readProject } from './project'
 import { ASIDE, filesFor, USUAL } from './templates'
 
 export function init(args: string[]): number {
-  if (args.length > 0) throw new UsageError('init takes no arguments.', 'run it in the folder of the project.')
-  const project = readProject()
+  const example = args.length <= 1 && EXAMPLES.get(args[0])
+  if (!example) {
+    const options = [...EXAMPLES.keys()].filter(Boolean).join(' or ')
+    throw new UsageError(`init takes no arguments but ${options}.`, 'run it in the folder of the project.')
+  }
+  const project = readProject(example.packages)
   // A second run would take the first one's files for the user's, and add companions to them.
   const earlier = [USUAL.steps, ASIDE.steps].find((file) => existsSync(file))
   if (earlier) {
@@ -15,9 +20,9 @@ export function init(args: string[]): number {
     return EXIT.ok
   }
   const layout = project.isOccupied ? ASIDE : USUAL
-  for (const [path, content] of filesFor(project, layout))
+  for (const [path, content] of filesFor(project, layout, example))
     console.log(`${createFile(path, content) ? 'created' : 'kept   '} ${path}`)
-  const run = layout === ASIDE ? `npx cucumber-js --config ${ASIDE.config}` : 'npx cucumber-js'
+  const run = `${project.runner} cucumber-js${layout === ASIDE ? ` --config ${ASIDE.config}` : ''}`
   console.log(['\nNext:', project.install, run].filter(Boolean).join('\n  '))
   if (layout === ASIDE) {
     console.log(`\nThe example is in ${dirname(ASIDE.steps)}/, where your own suite and build do not look.`)

@@ -1,5 +1,6 @@
 // What `init` needs to know about the project in the working directory.
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { UsageError } from '../exit'
 
 export type Loader = 'ts-node' | 'tsx' | '@swc-node/register'
@@ -11,21 +12,30 @@ export interface Project {
   readonly isOccupied: boolean
   /** The text of its tsconfig.json. */
   readonly tsconfig: string | undefined
+  /** What comes before the name of an installed command. */
+  readonly runner: string
   /** The command that installs what is missing, if anything is. */
   readonly install: string | undefined
 }
 
 interface Manifest {
   readonly type?: string
+  readonly packageManager?: string
   readonly scripts?: Record<string, string>
   readonly dependencies?: Record<string, string>
   readonly devDependencies?: Record<string, string>
 }
 
 const LOADERS: readonly Loader[] = ['tsx', 'ts-node', '@swc-node/register']
+const MANAGERS = {
+  npm: { lockfile: 'package-lock.json', add: 'npm install', runner: 'npx' },
+  pnpm: { lockfile: 'pnpm-lock.yaml', add: 'pnpm add', runner: 'pnpm exec' },
+  yarn: { lockfile: 'yarn.lock', add: 'yarn add', runner: 'yarn' },
+}
 const CONFIG_EXTENSIONS = ['js', 'cjs', 'mjs', 'json', 'yaml', 'yml', 'ts', 'cts', 'mts']
 
-export function readProject(): Project {
+/** `extras` are further packages that the example needs. */
+export function readProject(extras: readonly string[]): Project {
   const manifest = readManifest()
   const installed = { ...manifest.dependencies, ...manifest.devDependencies }
   const isEsm = manifest.type === 'module'
@@ -42,17 +52,29 @@ export function readProject(): Project {
     [loader]: '',
     typescript: '@6.0',
     '@types/node': `@${node}`,
+    ...Object.fromEntries(extras.map((name) => [name, ''])),
   }
   const missing = Object.entries(needed).flatMap(([name, version]) => (name in installed ? [] : name + version))
-  const add = existsSync('pnpm-lock.yaml') ? 'pnpm add' : existsSync('yarn.lock') ? 'yarn add' : 'npm install'
+  const { add, runner } = MANAGERS[managerOf(manifest)]
   const tsconfig = existsSync('tsconfig.json') ? readFileSync('tsconfig.json', 'utf8') : undefined
   return {
     isEsm,
     loader,
     isOccupied: hasSuite(manifest) || compilesStrayFiles(tsconfig ?? ''),
     tsconfig,
+    runner,
     install: missing.length > 0 ? `${add} -D ${missing.join(' ')}` : undefined,
   }
+}
+
+/** In a workspace, the lockfile is in a folder above. */
+function managerOf({ packageManager = process.env.npm_config_user_agent ?? '' }: Manifest): keyof typeof MANAGERS {
+  const names = ['pnpm', 'yarn', 'npm'] as const
+  for (let folder = process.cwd(), child = ''; folder !== child; [child, folder] = [folder, dirname(folder)]) {
+    const found = names.find((name) => existsSync(join(folder, MANAGERS[name].lockfile)))
+    if (found) return found
+  }
+  return names.find((name) => packageManager.startsWith(name)) ?? 'npm'
 }
 
 /** It refuses the odd versions of Node up to 25. */

@@ -1,5 +1,6 @@
 // The files that `init` writes.
 import { basename } from 'node:path'
+import type { Example } from './examples'
 import type { Loader, Project } from './project'
 
 export interface Layout {
@@ -40,64 +41,15 @@ const LOADERS: Readonly<Record<Loader, { commonjs: string; esm?: string; tsconfi
   },
 }
 
-const FEATURE = `Feature: Fresh state in every scenario
-
-  Scenario: An order is remembered within its scenario
-    When the till charges 12
-    Then the story has an order of 12
-
-  Scenario: The next scenario starts empty
-    Then the story has no order
-`
-
-const STEPS = `import { strictEqual } from 'node:assert'
-import { Component, Steps, StoryContext, Then, When, storyKey } from 'cucumber-scenario-scope'
-
-const ORDER = storyKey<{ total: number }>('order')
-
-// A singleton, yet it always talks to the running scenario's StoryContext.
-@Component({ inject: [StoryContext] })
-export class Till {
-  constructor(private readonly story: StoryContext) {}
-
-  charge(total: number): void {
-    this.story.put(ORDER, { total })
-  }
-}
-
-@Steps({ inject: [Till, StoryContext] })
-export class TillSteps {
-  constructor(
-    private readonly till: Till,
-    private readonly story: StoryContext,
-  ) {}
-
-  @When('the till charges {int}')
-  charge(total: number): void {
-    this.till.charge(total)
-  }
-
-  @Then('the story has an order of {int}')
-  hasOrder(total: number): void {
-    strictEqual(this.story.get(ORDER).total, total)
-  }
-
-  @Then('the story has no order')
-  hasNoOrder(): void {
-    strictEqual(this.story.has(ORDER), false)
-  }
-}
-`
-
 /** By path. */
-export function filesFor(project: Project, layout: Layout): Map<string, string> {
+export function filesFor(project: Project, layout: Layout, example: Example): Map<string, string> {
   const tsconfigFile = project.tsconfig === undefined && layout === USUAL ? 'tsconfig.json' : layout.tsconfig
   const files = new Map([
     ['package.json', json({ private: true, scripts: { test: 'cucumber-js' } })],
     [layout.config, cucumberConfig(project, layout, tsconfigFile)],
-    [tsconfigFile, tsconfig(project, layout, tsconfigFile)],
-    [layout.feature, FEATURE],
-    [layout.steps, STEPS],
+    [tsconfigFile, tsconfig(project, layout, tsconfigFile, example)],
+    [layout.feature, example.feature],
+    [layout.steps, example.steps],
   ])
   // Cucumber warns in every run that has `requireModule` and no `require`, so ES modules register from a file.
   const tsx = project.loader === 'tsx' ? "import { register } from 'tsx/esm/api'\n\nregister()\n" : ''
@@ -109,18 +61,30 @@ function cucumberConfig({ isEsm, loader }: Project, layout: Layout, tsconfigFile
   const { commonjs, esm, tsconfigVariable } = LOADERS[loader]
   // Beside an existing suite, this configuration runs the example alone: the suite's own may load other things first.
   const steps = layout === ASIDE ? layout.steps : 'step-definitions/**/*.ts'
+  const quoted = (values: readonly string[]): string[] => values.map((value) => `'${value}'`)
   const support: Record<string, string[]> = isEsm
-    ? { loader: esm ? [esm] : [], import: [layout.register, steps] }
-    : { requireModule: [commonjs, REGISTER], require: [steps] }
-  const lines = Object.entries({ paths: layout === ASIDE ? [layout.feature] : [], ...support })
+    ? { loader: quoted(esm ? [esm] : []), import: quoted([layout.register, steps]) }
+    : { requireModule: [commonjs, REGISTER].map((name) => `require.resolve('${name}')`), require: quoted([steps]) }
+  const lines = Object.entries({ paths: quoted(layout === ASIDE ? [layout.feature] : []), ...support })
     .filter(([, values]) => values.length > 0)
-    .map(([name, values]) => `    ${name}: [${values.map((value) => `'${value}'`).join(', ')}],\n`)
-  const preamble = tsconfigFile === 'tsconfig.json' ? '' : `process.env.${tsconfigVariable} ??= '${tsconfigFile}'\n\n`
-  const snippets = "    formatOptions: { snippetSyntax: 'cucumber-scenario-scope/snippets' },\n"
-  return `${preamble}module.exports = {\n  default: {\n${lines.join('')}${snippets}  },\n}\n`
+    .map(([name, values]) => `    ${name}: [${values.join(', ')}],`)
+  return [
+    "const { pathToFileURL } = require('node:url')\n",
+    ...(tsconfigFile === 'tsconfig.json' ? [] : [`process.env.${tsconfigVariable} ??= '${tsconfigFile}'\n`]),
+    '// Cucumber would look for a package from its own folder, where pnpm and Yarn do not show it yours.',
+    'module.exports = {\n  default: {',
+    ...lines,
+    "    formatOptions: { snippetSyntax: pathToFileURL(require.resolve('cucumber-scenario-scope/snippets')).href },",
+    '  },\n}\n',
+  ].join('\n')
 }
 
-function tsconfig({ tsconfig: existing, loader }: Project, layout: Layout, tsconfigFile: string): string {
+function tsconfig(
+  { tsconfig: existing, loader }: Project,
+  layout: Layout,
+  tsconfigFile: string,
+  { hasDecorators }: Example,
+): string {
   // tsc derives esModuleInterop from the others, and swc does not.
   const modules = { target: 'es2022', module: 'nodenext', moduleResolution: 'nodenext', esModuleInterop: true }
   const rootDir = tsconfigFile === 'tsconfig.json' ? '.' : '..'
@@ -128,20 +92,27 @@ function tsconfig({ tsconfig: existing, loader }: Project, layout: Layout, tscon
   // tsx applies a configuration only to the files that it lists, and no glob lists those in a dot folder.
   const sources =
     layout === ASIDE ? { files: [basename(layout.steps)], include: [] } : rootDir === '..' && { include: ['.'] }
+  // Otherwise every worker checks the types again. The resolver lets an import end in .js, as ES modules need.
+  const rest = {
+    ...sources,
+    ...(loader === 'ts-node' && { 'ts-node': { transpileOnly: true, experimentalResolver: true } }),
+  }
   if (existing === undefined) {
-    const decorators = { experimentalDecorators: true, emitDecoratorMetadata: loader !== 'tsx' }
-    return json({ compilerOptions: { ...common, ...decorators, strict: true }, ...sources })
+    // Their gain over standard decorators is the metadata, which tsx does not emit.
+    const decorators = hasDecorators &&
+      loader !== 'tsx' && { experimentalDecorators: true, emitDecoratorMetadata: true }
+    return json({ compilerOptions: { ...common, ...decorators, strict: true }, ...rest })
   }
   const compilerOptions = {
     ...common,
     // The project keeps its decorator dialect, unless its loader knows only the legacy one.
-    ...(loader === '@swc-node/register' && { experimentalDecorators: true }),
+    ...(hasDecorators && loader === '@swc-node/register' && { experimentalDecorators: true }),
     // CommonJS files cannot use import statements under it.
     verbatimModuleSyntax: false,
     // It forbids parameter properties. Older compilers refuse the option, so it is named only where it is set.
-    ...(existing.includes('erasableSyntaxOnly') && { erasableSyntaxOnly: false }),
+    ...(hasDecorators && existing.includes('erasableSyntaxOnly') && { erasableSyntaxOnly: false }),
   }
-  return json({ extends: '../tsconfig.json', compilerOptions, ...sources })
+  return json({ extends: '../tsconfig.json', compilerOptions, ...rest })
 }
 
 function json(value: object): string {

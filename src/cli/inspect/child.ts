@@ -4,7 +4,9 @@ import { loadSupport } from '@cucumber/cucumber/api'
 import { describeError, ScenarioScopeError, WiringError } from '../../container/errors'
 import { hasSteps } from '../../cucumber/internals/builder'
 import { latestSupportCode } from '../../cucumber/lifecycle/hooks/install'
+import { MISPLACED_REGISTER, REGISTER } from '../../cucumber/lifecycle/support/register-entry'
 import { checkedHost } from '../../cucumber/lifecycle/support/start-up-check'
+import { warn } from '../../platform/warn'
 import { configurationFor } from '../cucumber-arguments'
 import { EXIT, UsageError } from '../exit'
 import { describeBeans, type BeanNode } from './graph-formats'
@@ -19,6 +21,11 @@ process.once('message', (args: string[]) => {
 
 async function beansOf(args: string[]): Promise<Reply> {
   const configuration = await configurationFor(args)
+  const { importPaths = [], requirePaths = [] } = configuration.support as {
+    importPaths?: string[]
+    requirePaths?: string[]
+  }
+  if ([...importPaths, ...requirePaths].includes(REGISTER)) warn(MISPLACED_REGISTER)
   const library = await loadSupport(configuration)
   const beans = describeBeans(
     checkedHost(latestSupportCode(), configuration.runtime.worldParameters).root.runtime.graph,

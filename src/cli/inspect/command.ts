@@ -10,7 +10,10 @@ import { FORMATS, type BeanNode } from './graph-formats'
 const STDERR = 2
 
 export function check(args: string[]): Promise<number> {
-  return inspect(args, (beans) => `The start-up check passed: ${count(beans.length, 'bean')}.\n`)
+  return inspect(
+    args,
+    (beans) => `The start-up check passed: ${count(beans.filter(({ scope }) => scope !== 'step').length, 'bean')}.\n`,
+  )
 }
 
 export function graph(args: string[]): Promise<number> {

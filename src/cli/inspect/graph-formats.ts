@@ -20,16 +20,18 @@ export const FORMATS = new Map<string, (beans: readonly BeanNode[]) => string>([
   ['json', (beans): string => `${JSON.stringify({ beans }, undefined, 2)}\n`],
 ])
 
-/** The user's beans, and the built-in ones that they use. */
+/** The user's beans and function steps, and the built-in ones that they use. */
 export function describeBeans(graph: Graph): BeanNode[] {
   const plans = graph.allPlans().filter(({ standsInFor }) => !standsInFor)
   const used = new Set(plans.flatMap(({ links }) => links.map(({ target }) => target)))
-  const shown = plans.filter((plan) => used.has(plan) || typeof plan.definition.site !== 'string')
+  const shown = plans.filter(
+    (plan) => used.has(plan) || (typeof plan.definition.site !== 'string' && !isBareStep(plan)),
+  )
   const ids = new Map(shown.map((plan, index) => [plan, `bean${index + 1}`]))
   return shown.map((plan) => ({
     id: ids.get(plan) as string,
     label: plan.label,
-    scope: plan.scope?.name ?? 'prototype',
+    scope: plan.isStep ? 'step' : (plan.scope?.name ?? 'prototype'),
     location: String(plan.definition.site),
     ...(!isEmpty(claimOfBean(plan)) && { locks: tagsOf(claimOfBean(plan)) }),
     dependencies: plan.links.map((link) => {
@@ -42,11 +44,19 @@ export function describeBeans(graph: Graph): BeanNode[] {
   }))
 }
 
+function isBareStep(plan: Plan): boolean {
+  return plan.isStep && plan.links.length === 0 && isEmpty(claimOfBean(plan))
+}
+
 /** A prototype lives as long as its holder, so its edge may be a proxy for some holders only. */
 function via({ scopes, swapScope }: Graph, holder: Plan, link: Link): string {
   if (link.kind !== 'bean') return link.kind
   if (link.target.standsInFor) return 'stand-in'
-  const owners = holder.scope ? [holder.scope] : [...scopes.values()].filter((scope) => scope !== undefined)
+  const owners = holder.isStep
+    ? [swapScope]
+    : holder.scope
+      ? [holder.scope]
+      : [...scopes.values()].filter((scope) => scope !== undefined)
   const direct = owners.filter((owner) => isDirect(link, owner, swapScope))
   return direct.length === owners.length ? 'direct' : direct.length === 0 ? 'proxy' : 'direct or proxy'
 }

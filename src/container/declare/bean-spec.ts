@@ -12,14 +12,20 @@ import {
   type Recipe,
 } from './definition'
 import type { Injectable, InjectedArguments } from './dependencies'
-import { isKey, nameOf, type Class, type Key } from './keys'
+import { generatorRecipe } from './generator'
+import { isKey, nameOf, type Class, type Key, type Token } from './keys'
 import { ANYTHING, checkOptions, FUNCTION, LIST, type Rules } from './options'
+import { tokenFor } from './own-token'
 import { declare, declareBean, type Declaration } from './registry'
 
-/** Where an instance comes from: exactly one of `useClass`, `useFactory` and `useValue`. */
+/** Yields a bean once. What follows the `yield` disposes it. */
+export type BeanGenerator<T> = Generator<T, unknown, undefined> | AsyncGenerator<T, unknown, undefined>
+
+/** Where an instance comes from: exactly one of `useClass`, `useFactory`, `useGenerator` and `useValue`. */
 export type BeanSource<T, D extends readonly Injectable[] = readonly []> = { dispose?: Disposer<T> } & (
   | { useClass: new (...args: [...InjectedArguments<D>, ...never[]]) => T; inject?: D }
   | { useFactory: (...args: [...InjectedArguments<D>, ...never[]]) => T | Promise<T>; inject?: D }
+  | { useGenerator: (...args: [...InjectedArguments<D>, ...never[]]) => BeanGenerator<T>; inject?: D }
   | { useValue: T }
 )
 
@@ -28,11 +34,18 @@ export type BeanSpec<T, D extends readonly Injectable[] = readonly []> = BeanOpt
   provide: Key<T>
 } & BeanSource<NoInfer<T>, D>
 
+/** The argument of `defineBean` for a bean that is known by the token which that returns. */
+export type OwnTokenBeanSpec<T, D extends readonly Injectable[] = readonly []> = BeanOptions & {
+  provide?: never
+  scope: NonNullable<BeanOptions['scope']>
+} & BeanSource<T, D>
+
 /** @internal */
 export interface UncheckedSpec extends BeanOptions {
   provide?: unknown
   useClass?: unknown
   useFactory?: (...args: never) => unknown
+  useGenerator?: (...args: never) => unknown
   useValue?: unknown
   inject?: readonly unknown[]
   dispose?: Disposer<never>
@@ -42,14 +55,37 @@ export interface UncheckedSpec extends BeanOptions {
 export const SOURCE_RULES: Rules = {
   useClass: FUNCTION,
   useFactory: FUNCTION,
+  useGenerator: FUNCTION,
   useValue: ANYTHING,
   inject: LIST,
   dispose: DISPOSER,
 }
 
-/** Declares a bean: a singleton unless told otherwise. */
-export function defineBean<T, const D extends readonly Injectable[] = readonly []>(spec: BeanSpec<T, D>): Declaration {
-  return declareBean(specDefinition(spec as UncheckedSpec, new CallSite(defineBean)))
+/** Declares a bean, and returns its token. */
+export function defineBean<T, const D extends readonly Injectable[] = readonly []>(
+  spec: OwnTokenBeanSpec<T, D>,
+): Token<T>
+/** Declares the bean of the class or token in `provide`: a singleton unless told otherwise. */
+export function defineBean<T, const D extends readonly Injectable[] = readonly []>(spec: BeanSpec<T, D>): Declaration
+export function defineBean(given: unknown): unknown {
+  const site = new CallSite(defineBean)
+  const spec = given as UncheckedSpec
+  // A `provide` that is undefined comes from an import cycle, which the start-up check reports.
+  if (typeof spec !== 'object' || spec === null || Array.isArray(spec) || 'provide' in spec)
+    return declareBean(specDefinition(spec, site))
+  const provide = tokenFor(site)
+  const definition = specDefinition({ ...spec, provide }, site)
+  requireScope(provide, spec, site)
+  return declareBean(definition, provide)
+}
+
+/** @internal The default would share one instance between scenarios, which nobody should get by leaving something out. */
+export function requireScope({ name }: Token, { scope }: BeanOptions, site: CallSite): void {
+  if (scope !== undefined) return
+  throw new DefinitionError(
+    `${name} has no scope (${site}).`,
+    "give scope: 'scenario' for a new one in each scenario, 'singleton' for one in each worker, or 'run' for one in all.",
+  )
 }
 
 /** Declares a post-processor. Several run in order of declaration. */
@@ -75,15 +111,22 @@ export function specDefinition(spec: UncheckedSpec, site: CallSite): Definition 
 
 /** @internal */
 export function recipeOf(provide: unknown, spec: UncheckedSpec, site: CallSite): Recipe {
-  const { useClass, useFactory, useValue, inject } = spec
-  const given = ['useClass', 'useFactory', 'useValue'].filter((source) => source in spec)
+  const { useClass, useFactory, useGenerator, useValue, inject } = spec
+  const given = ['useClass', 'useFactory', 'useGenerator', 'useValue'].filter((source) => source in spec)
   if (given.length !== 1 || (inject && 'useValue' in spec)) {
     throw new DefinitionError(
       `${isKey(provide) ? nameOf(provide) : 'A bean'} does not have exactly one source (${site}).`,
-      'give useClass or useFactory, each with an optional inject list, or useValue alone.',
+      'give useClass, useFactory or useGenerator, each with an optional inject list, or useValue alone.',
     )
   }
   if ('useValue' in spec) return { kind: 'value', isPrimitive: Object(useValue) !== useValue, read: () => useValue }
+  if (useGenerator && spec.dispose !== undefined) {
+    throw new DefinitionError(
+      `${nameOf(provide)} has both useGenerator and dispose (${site}).`,
+      'clean up after the yield.',
+    )
+  }
+  if (useGenerator) return generatorRecipe(useGenerator, inject ?? [], site)
   if (!useFactory) return { kind: 'class', type: useClass as Class, inject }
   return {
     kind: 'factory',

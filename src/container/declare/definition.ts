@@ -60,6 +60,8 @@ export interface Construction {
   early: object | undefined
   /** For the recipe of a run bean's stand-in. */
   makeStandIn(): Promise<unknown>
+  /** Builds a further bean that belongs to this one, and is disposed with it. Its recipe can inject nothing. */
+  buildPart(definition: Definition): Promise<unknown>
   /** The beans being built that led here, outermost first. */
   path(): string[]
   /** Runs `work` in the async context of no scenario. */
@@ -88,6 +90,12 @@ export type Recipe =
       readonly parameters?: { readonly listed?: readonly unknown[]; readonly emitted?: readonly unknown[] }
       /** The object belongs to somebody else, so its own lifecycle methods are not run. */
       readonly borrows?: boolean
+      /** The library's own, which never waits, takes `inject` as it stands, and borrows. */
+      readonly isPlumbing?: boolean
+      /** Holds the beans of one function step or hook. */
+      readonly isStep?: boolean
+      /** Gives a scenario one of the values that are its only input. */
+      readonly isValuePool?: boolean
       create(args: unknown[], construction: Construction): unknown
     }
   /** An existing object, served as it is: not started and not post-processed. */

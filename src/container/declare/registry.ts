@@ -4,7 +4,7 @@ import type { CallSite } from '../../platform/call-site'
 import { evaluatingModule, withoutEvicted, type EvaluatedModule } from '../../platform/evaluating-module'
 import { DefinitionError } from '../errors'
 import type { Definition, PostProcessor } from './definition'
-import type { Class } from './keys'
+import type { Class, Key } from './keys'
 import type { Member } from './member'
 import type { ScopeSource } from './scope'
 
@@ -23,12 +23,12 @@ export type Entry =
   | { readonly kind: 'scope'; readonly name: string; readonly source: ScopeSource; readonly site: CallSite | string }
   | { readonly kind: 'override'; readonly definition: Definition; readonly condition: Condition | undefined }
   /** A dependency asked for outside any bean, which the start-up check verifies too. */
-  | { readonly kind: 'reference'; readonly dependency: unknown; holder(): string }
+  | { readonly kind: 'reference'; readonly dependency: unknown; readonly shape: Definition['shape']; holder(): string }
 
 /** @internal */
 export const registry = {
   entries: [] as {
-    readonly owner: Class | Declaration
+    readonly owner: Key | Declaration
     readonly entry: Entry
     readonly module: EvaluatedModule | undefined
   }[],
@@ -50,20 +50,21 @@ export const loadedCopies = ((globalThis as Record<symbol, Set<string>>)[Symbol.
 loadedCopies.add(resolve(__dirname, '..', '..', '..'))
 
 /** @internal */
-export function declare(entry: Entry, owner: Class | Declaration = new Declaration()): Declaration {
+export function declare(entry: Entry, owner: Key | Declaration = new Declaration()): Declaration {
   registry.entries.push({ owner, entry, module: evaluatingModule() })
   return owner as Declaration
 }
 
 /** @internal */
-export function declareBean(definition: Definition, owner?: Class | Declaration): Declaration {
+export function declareBean(definition: Definition, owner?: Key | Declaration): Declaration {
   const { recipe } = definition
-  if (recipe.kind === 'class' && recipe.type === owner && recipe.inject) registry.injectLists.set(owner, recipe.inject)
+  if (recipe.kind === 'class' && recipe.type === owner && recipe.inject)
+    registry.injectLists.set(recipe.type, recipe.inject)
   return declareBeans([definition], owner)
 }
 
 /** @internal */
-export function declareBeans(definitions: readonly Definition[], owner?: Class | Declaration): Declaration {
+export function declareBeans(definitions: readonly Definition[], owner?: Key | Declaration): Declaration {
   registry.shaped.push(...definitions.filter(({ shape }) => shape))
   return declare({ kind: 'beans', definitions: () => definitions }, owner)
 }

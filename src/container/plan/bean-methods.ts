@@ -27,7 +27,7 @@ export function lifecycleOf(type: unknown): Lifecycle {
 }
 
 export function asyncStartOf({ recipe, provide }: Definition): 'no' | 'maybe' | 'yes' {
-  if (recipe.kind === 'value') return 'no'
+  if (recipe.kind === 'value' || (recipe.kind === 'factory' && recipe.isPlumbing)) return 'no'
   const type = recipe.kind === 'class' ? recipe.type : provide
   const steps: unknown[] = lifecycleOf(type).start.map((member) => methodOf(type as Class, member))
   if (recipe.kind === 'factory') steps.push(recipe.declared)

@@ -13,6 +13,11 @@ import type { ScopeBinding } from './scope-binding'
 import { argumentsOf, injectedFields } from './signature'
 
 const NOTHING: Edge = { kind: 'constant', value: undefined }
+/** Playwright's words. */
+const FOREIGN_SCOPES = new Map([
+  ['worker', "write scope: 'singleton'. A singleton is one for each worker."],
+  ['test', "write scope: 'scenario'."],
+])
 
 export class Graph {
   readonly plans: Plan[] = []
@@ -27,6 +32,7 @@ export class Graph {
   readonly #byKey = new Map<unknown, Plan[]>()
   readonly #byDefinition = new Map<Definition, Plan>()
   readonly #inactive: Definition[] = []
+  readonly #missedBySteps = new Set<unknown>()
   readonly #edges = new WeakMap<object, Edge>()
 
   constructor(
@@ -122,17 +128,18 @@ export class Graph {
     }
     const { scope = 'singleton', provide, label, site } = definition
     if (!this.scopes.has(scope)) {
-      const fix = `use one of ${[...this.scopes.keys()].join(', ')}, or add it with registerScope().`
+      const fix =
+        FOREIGN_SCOPES.get(scope) ?? `use one of ${[...this.scopes.keys()].join(', ')}, or add it with registerScope().`
       this.#problems.push(() => new DefinitionError(`${label} (${site}) has the unknown scope "${scope}".`, fix))
     }
     const plan = new Plan(definition, this.scopes.get(scope))
-    this.plans.push(plan)
+    plan.number = this.plans.push(plan) - 1
     this.#byDefinition.set(definition, plan)
     if (plan.scope?.isRun) this.plans.push(planStandIn(plan, this.scopes.get('singleton')))
     const served = plan.standIn ?? plan
     if (definition.eager) served.scope?.eager.push(served)
     this.hasRunBeans ||= served !== plan
-    this.hasLocks ||= definition.lock !== undefined || definition.readLock !== undefined
+    this.hasLocks ||= plan.isValuePool || definition.lock !== undefined || definition.readLock !== undefined
     for (const key of new Set([provide, ...definition.aliases])) {
       if (isKey(key)) this.#byKey.set(key, [...(this.#byKey.get(key) ?? []), plan])
       else this.#problems.push(() => notAKey(`${plan} is registered under`, key, 'give `provide` or `as`'))
@@ -162,6 +169,9 @@ export class Graph {
         return link()
       } catch (error) {
         if (!(error instanceof ScenarioScopeError)) throw error
+        // Hundreds of steps may name one missing bean.
+        if (plan.isStep && this.#missedBySteps.has(dependency)) return NOTHING
+        if (plan.isStep) this.#missedBySteps.add(dependency)
         // Linked again for the report, when the message can name the beans that lead to this one.
         this.#problems.push(() => thrownBy(link) ?? error)
         return NOTHING

@@ -48,6 +48,8 @@ export class Plan {
   standIn: Plan | undefined = undefined
   /** The way back. */
   standsInFor: Plan | undefined = undefined
+  /** Its place in the graph, which is the same in every worker. */
+  number = -1
   /** Where its instances stand in their `SlotTable`. */
   position = -1
   /** Shared by the replacements that running scopes make for this bean. */
@@ -66,6 +68,14 @@ export class Plan {
 
   get label(): string {
     return this.definition.label
+  }
+
+  get isStep(): boolean {
+    return this.definition.recipe.kind === 'factory' && this.definition.recipe.isStep === true
+  }
+
+  get isValuePool(): boolean {
+    return this.definition.recipe.kind === 'factory' && this.definition.recipe.isValuePool === true
   }
 
   /** The label with the file and line of the declaration. */

@@ -22,6 +22,7 @@ export function argumentsOf(plan: Plan): readonly unknown[] {
   const { recipe } = plan.definition
   if (recipe.kind === 'value') return []
   if (recipe.kind === 'factory') {
+    if (recipe.isPlumbing) return recipe.inject
     const parameters = { required: recipe.declared.length, ...(recipe.parameters ?? { listed: recipe.inject }) }
     return [...(recipe.parameters ? recipe.inject : []), ...complete(plan, parameters)]
   }
@@ -95,6 +96,14 @@ function unknownParameter(subject: string, position: number, parameters: Paramet
   }
   return new DefinitionError(
     `${subject} has no inject list, and the compiler emitted no metadata for parameter ${position + 1}.`,
-    'add inject: [...], or compile with experimentalDecorators and emitDecoratorMetadata.',
+    `add inject: [...]${canEmitMetadata() ? ', or compile with experimentalDecorators and emitDecoratorMetadata' : ''}.`,
+  )
+}
+
+/** tsx and Node's own type stripping ignore those options. */
+function canEmitMetadata(): boolean {
+  return (
+    Symbol.for('ts-node.register.instance') in process ||
+    Object.keys(require.cache).some((file) => file.includes('@swc-node'))
   )
 }

@@ -126,7 +126,8 @@ function followRecipe(slot: Slot, inputs: unknown[], extra: Extra): Pending {
 function callFactory(slot: Slot, recipe: Recipe & { kind: 'factory' }, args: unknown[]): Pending {
   const adopt = (made: unknown): Pending => {
     // A factory that hands on another bean must not start or dispose it a second time.
-    const isBorrowed = recipe.borrows || args.includes(made) || slot.store.runtime.managed.has(made as object)
+    const isBorrowed =
+      recipe.borrows || recipe.isPlumbing || args.includes(made) || slot.store.runtime.managed.has(made as object)
     const lifecycle = isBorrowed ? undefined : lifecycleOfObject(made)
     return start(slot, made, lifecycle, lifecycle?.start ?? [])
   }

@@ -53,12 +53,28 @@ export function checkShape(plan: Plan, instance: unknown, proxyShape: BeanOption
   seen.add(plan)
   if (actual === proxyShape || misshapen.has(plan)) return
   misshapen.add(plan)
-  const noun = (shape: string | undefined): string => (shape === 'function' ? 'a function' : `an ${shape ?? 'object'}`)
   const fix = actual ? `declare it with shape: '${actual}'` : 'remove its shape option'
   warnOnce(
     `${plan} is ${noun(actual)}, but its proxies are each ${noun(proxyShape)}.\n` +
       `Fix: ${actual === plan.definition.shape ? `declare it before bean(${plan.label}) is called` : fix}.`,
   )
+}
+
+/** For a proxy that was made at load time, by what had been declared until then. */
+export function checkDeclaredShape(
+  plan: Plan,
+  proxy: { readonly shape: BeanOptions['shape']; holder(): string },
+): void {
+  if (proxy.shape === plan.definition.shape || !plan.definition.shape) return
+  misshapen.add(plan)
+  warnOnce(
+    `${proxy.holder()} was called before ${plan} was declared with shape: '${plan.definition.shape}', so its proxy is not ${noun(plan.definition.shape)}.\n` +
+      `Fix: declare it before bean(${plan.label}) is called, by importing its file first.`,
+  )
+}
+
+function noun(shape: string | undefined): string {
+  return shape === 'function' ? 'a function' : `an ${shape ?? 'object'}`
 }
 
 /** Calling a proxy that is not callable builds no bean, so all there is to go by is the engine's TypeError. */

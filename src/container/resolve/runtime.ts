@@ -11,7 +11,7 @@ import type { Plan } from '../plan/plan'
 import { groupPlans, joinGroup } from '../plan/reach'
 import { checkRunBeans } from '../plan/run-scope'
 import { bindScopes, type ScopeBinding } from '../plan/scope-binding'
-import type { Capture } from './proxy-warnings'
+import { checkDeclaredShape, type Capture } from './proxy-warnings'
 import type { Slot } from './slot'
 import { Store } from './store'
 
@@ -109,7 +109,9 @@ function fill(graph: Graph, entries: readonly Entry[], environment: unknown): vo
     else if (entry.kind === 'override') graph.addOverride(entry)
     else if (entry.kind === 'reference') {
       const edge = graph.attempt(() => graph.edgeFor(entry.dependency, entry.holder))
-      if (edge?.kind === 'bean') edge.target.isProxied = true
+      if (edge?.kind !== 'bean') continue
+      edge.target.isProxied = true
+      checkDeclaredShape(edge.target, entry)
     }
   }
 }

@@ -2,7 +2,7 @@
 import type { Construction, Definition } from '../declare/definition'
 import type { Method } from '../declare/member'
 import { AsyncBeanError, CircularDependencyError } from '../errors'
-import type { Plan } from '../plan/plan'
+import { Plan } from '../plan/plan'
 import { callBeanMethod } from './injection'
 import type { Store } from './store'
 
@@ -46,6 +46,15 @@ export class Slot implements Construction {
 
   makeStandIn(): Promise<unknown> {
     return this.store.runtime.makeStandIn(this)
+  }
+
+  async buildPart(definition: Definition): Promise<unknown> {
+    const plan = new Plan(definition, undefined)
+    // Its place in the order of disposal is that of its holder.
+    plan.group = this.plan.group
+    const part = this.store.obtain(plan, this)
+    await part.starting
+    return part.value
   }
 
   callBeanMethod(definition: Definition, args: readonly unknown[]): unknown {

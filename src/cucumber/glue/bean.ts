@@ -19,14 +19,14 @@ import { currentRun } from '../lifecycle/run/current-run'
 export function bean<T extends object>(dependency: Injectable<T>): T {
   const { key } = requestOf(dependency)
   const label = nameOf(key ?? 'a dependency')
+  const shape = shapeOf(dependency)
   if (install()) {
     const site = new CallSite(bean)
-    declare({ kind: 'reference', dependency, holder: () => `bean() (${site})` })
+    declare({ kind: 'reference', dependency, shape, holder: () => `bean() (${site})` })
   }
   // A prototype has to stay the same object from one call to the next, so each scenario gets one.
   const prototypes = new WeakMap<Store, unknown>()
   let linked: { readonly graph: Graph; readonly edge: Edge } | undefined
-  const shape = shapeOf(dependency)
   let hasMetTarget = false
   const resolve = (isProbe?: boolean, member?: string | symbol): unknown => {
     const store = currentStore(label)

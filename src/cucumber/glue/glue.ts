@@ -1,4 +1,4 @@
-// "Glue" is a decorated step, hook or parameter type. This is what the decorators record about one.
+// "Glue" is a step, a hook or a parameter type: a decorated method, or a function of `stepsWith`.
 import type { Definition } from '../../container/declare/definition'
 import { memberDecorator } from '../../container/declare/dialects'
 import { methodOf } from '../../container/declare/inheritance'
@@ -45,6 +45,8 @@ export interface Glue {
   readonly tags: string | undefined
   /** What the method is called on, when that is not an instance. */
   readonly receiver: object | undefined
+  /** It gets its bean as its first argument, which `arity` leaves out, and the World as `this`. */
+  readonly isFunction: boolean
 }
 
 export const TIMEOUT = rule('whole milliseconds, or -1 for none', Number.isInteger)
@@ -59,7 +61,6 @@ export function glueDecorator(note: GlueNote): (...args: unknown[]) => void {
 }
 
 export function glueOf(type: Class, definition: Definition, member: Member<GlueNote>, classTags?: string): Glue {
-  const own = member.note.options.tags
   const actual = methodOf(type, member)
   const signature = member.method && actual !== member.method && isVariadic(actual) ? member.method : actual
   return {
@@ -68,9 +69,14 @@ export function glueOf(type: Class, definition: Definition, member: Member<GlueN
     label: `${type.name}.${String(member.key)}`,
     signature,
     arity: signature.length === 0 && isVariadic(signature) ? undefined : signature.length,
-    tags: classTags && own ? `(${classTags}) and (${own})` : (classTags ?? own),
+    tags: bothTags(classTags, member.note.options.tags),
     receiver: member.isStatic ? type : undefined,
+    isFunction: false,
   }
+}
+
+export function bothTags(outer: string | undefined, own: string | undefined): string | undefined {
+  return outer && own ? `(${outer}) and (${own})` : (outer ?? own)
 }
 
 export function describeGlue({ label, member }: Glue): string {

@@ -40,8 +40,10 @@ export interface RunHookOptions extends Omit<StepOptions, 'tags'> {
 }
 
 const COMMON_RULES: Rules = { timeout: TIMEOUT, wrapperOptions: ANYTHING }
-const STEP_HOOK_RULES: Rules = { ...COMMON_RULES, tags: TEXT, order: rule('a finite number', Number.isFinite) }
-const HOOK_RULES: Rules = { ...STEP_HOOK_RULES, name: TEXT }
+/** @internal */
+export const STEP_HOOK_RULES: Rules = { ...COMMON_RULES, tags: TEXT, order: rule('a finite number', Number.isFinite) }
+/** @internal */
+export const HOOK_RULES: Rules = { ...STEP_HOOK_RULES, name: TEXT }
 const RUN_HOOK_RULES: Rules = { ...COMMON_RULES, name: TEXT, on: oneOf('WORKER', 'COORDINATOR'), inject: LIST }
 
 /** Runs before each scenario. A string is a tag expression. */

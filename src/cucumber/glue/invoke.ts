@@ -3,6 +3,7 @@ import { types } from 'node:util'
 import type { Method } from '../../container/declare/member'
 import { DefinitionError } from '../../container/errors'
 import type { Plan } from '../../container/plan/plan'
+import type { Slot } from '../../container/resolve/slot'
 import type { Store } from '../../container/resolve/store'
 import { prepare } from '../../container/resolve/warm-up'
 import { isAwaitable } from '../../platform/awaitable'
@@ -51,7 +52,9 @@ export function refusePromise(glue: Glue, result: unknown): undefined {
 
 /** What the supervisor needs to know of a method before it is called with that many arguments. */
 export function chosenMethod(glue: Glue, argumentCount: number, start: ChosenMethod['start']): ChosenMethod {
-  const { label, arity = argumentCount, member } = glue
+  const { label, member } = glue
+  // The compiler lets a function leave out arguments that it has no use for.
+  const arity = glue.isFunction ? Math.max(glue.arity ?? 0, argumentCount) : (glue.arity ?? argumentCount)
   return { label, arity, timeout: member.note.options.timeout, describeCallback: () => describeCallback(glue), start }
 }
 
@@ -68,15 +71,20 @@ export function callOnBean(glue: Glue, store: Store, args: readonly unknown[], c
   const target = store.runtime.graph.planOf(glue.definition) as Plan
   const slot = slotForCall(target, store)
   const starting = prepare(store, slot)
-  if (!starting) return callMethod(glue, slot.value, args)
+  if (!starting) return callWith(glue, slot, store, args)
   const result = starting.then(() => {
     // The step timed out while its beans were starting, and must not begin now.
     if (store.closed) throw store.closedError(target)
-    return callMethod(glue, slot.value, args)
+    return callWith(glue, slot, store, args)
   })
   if (!callback) return result
   result.catch(callback)
   return undefined
+}
+
+function callWith(glue: Glue, { value }: Slot, store: Store, args: readonly unknown[]): unknown {
+  if (!glue.isFunction) return callMethod(glue, value, args)
+  return glue.signature.call((store.subject as Attempt).details.world, value, ...args)
 }
 
 export function callMethod({ member }: Glue, receiver: unknown, args: readonly unknown[]): unknown {

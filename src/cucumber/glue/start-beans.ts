@@ -4,7 +4,6 @@ import type { Plan } from '../../container/plan/plan'
 import type { Slot } from '../../container/resolve/slot'
 import type { Store } from '../../container/resolve/store'
 import { prepare, withinStartLimit } from '../../container/resolve/warm-up'
-import { hideOwnFrames } from '../../platform/stack'
 import { currentRun } from '../lifecycle/run/current-run'
 
 const startedAhead = new WeakMap<Plan, Slot>()
@@ -15,7 +14,7 @@ export function startBeans(definition: Definition, store: Store, stepTimeout: nu
   const runner = target && (target.group.reachesAsync || store.runtime.hasOverrides) && currentRun()?.runner
   if (!runner) return undefined
   const fail = (error: unknown): never => {
-    hideOwnFrames(error)
+    runner.explain(error, true)
     throw error
   }
   try {
@@ -40,5 +39,7 @@ export function slotForCall(target: Plan, store: Store): Slot {
 }
 
 function slotOf(target: Plan, store: Store): Slot {
-  return store.locate({ kind: 'bean', target, real: false }, undefined)
+  return target.isStep
+    ? store.obtain(target, undefined)
+    : store.locate({ kind: 'bean', target, real: false }, undefined)
 }

@@ -1,7 +1,7 @@
 // The decorators for steps and parameter types.
 import { types } from 'node:util'
 import type { DecoratesMethod } from '../../container/declare/dialects'
-import { ANYTHING, checkOptions, FLAG, rule, siteOfBare, TEXT } from '../../container/declare/options'
+import { ANYTHING, checkOptions, FLAG, rule, siteOfBare, TEXT, type Rules } from '../../container/declare/options'
 import { DefinitionError } from '../../container/errors'
 import { CallSite } from '../../platform/call-site'
 import { glueDecorator, glueNote, TIMEOUT, type StepKind } from './glue'
@@ -24,7 +24,11 @@ export interface ParameterTypeOptions {
   preferForRegexpMatch?: boolean
 }
 
-const isPattern = (value: unknown): boolean => typeof value === 'string' || types.isRegExp(value)
+/** @internal */
+export const STEP_RULES: Rules = { tags: TEXT, timeout: TIMEOUT, wrapperOptions: ANYTHING }
+
+/** @internal */
+export const isPattern = (value: unknown): boolean => typeof value === 'string' || types.isRegExp(value)
 const PATTERNS = rule('one or more regular expressions', (value) => [value].flat().every(isPattern))
 
 export function Given(pattern: string | RegExp, options: StepOptions = {}): DecoratesMethod {
@@ -58,9 +62,9 @@ function step(kind: StepKind, site: CallSite, pattern: string | RegExp, options:
   if (typeof options === 'function') {
     throw new DefinitionError(
       `This ${kind} is a decorator, but was given a function (${site}).`,
-      `import ${kind} from '@cucumber/cucumber' for a plain function step.`,
+      `take ${kind} from stepsWith({ … }), or import ${kind} from '@cucumber/cucumber' for a plain function step.`,
     )
   }
-  checkOptions(`@${kind}`, site, options, { tags: TEXT, timeout: TIMEOUT, wrapperOptions: ANYTHING })
+  checkOptions(`@${kind}`, site, options, STEP_RULES)
   return glueDecorator(glueNote(kind, site, options, pattern))
 }

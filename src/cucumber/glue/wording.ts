@@ -23,6 +23,7 @@ const wordingsByLoad = new WeakMap<SupportCode, Map<string, Wording>>()
 export function defineStep(glue: Glue, support: SupportCode): void {
   const wordings = wordingsByLoad.get(support) ?? new Map<string, Wording>()
   wordingsByLoad.set(support, wordings)
+  support.stepCounts[glue.isFunction ? 'functions' : 'methods']++
   const { pattern, site } = glue.member.note
   const key = `${typeof pattern} ${String(pattern)}`
   const candidate = { glue, condition: glue.tags === undefined ? undefined : tagCondition(glue.tags, site) }

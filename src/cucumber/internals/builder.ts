@@ -53,6 +53,15 @@ export function isOpen(someBuilder: object): boolean {
   return Reflect.get(someBuilder, 'status') === 'OPEN'
 }
 
+/** `undefined` unless Cucumber is loading them now. */
+export function filesBeingLoaded(): string[] | undefined {
+  if (!builder || !isOpen(builder)) return undefined
+  const { requirePaths = [], importPaths = [] } = (Reflect.get(builder, 'originalCoordinates') ?? {}) as Partial<
+    Record<string, string[]>
+  >
+  return [...requirePaths, ...importPaths]
+}
+
 /** Differs from one load of the support code to the next. */
 export function currentLoad(): object {
   return hooksIn('beforeTestRun')

@@ -1,12 +1,27 @@
 // The locks that come from the bean graph: a bean needs its own, and those of all that it can reach.
 import type { Plan } from '../../container/plan/plan'
-import { mergeClaims, NO_CLAIM, tagsOf, type Claim } from './claims'
+import { mergeClaims, NO_CLAIM, tagsOf, type Claim, type ValuePool } from './claims'
 import { LockError } from '../errors'
 
 const claims = new WeakMap<Plan, Claim>()
+const pools = new WeakMap<Plan, ValuePool>()
 
-function ownClaim({ definition: { lock = [], readLock = [] } }: Plan): Claim {
-  return { writes: [lock].flat(), reads: [readLock].flat(), isIsolated: false }
+function ownClaim(plan: Plan): Claim {
+  const { lock = [], readLock = [] } = plan.definition
+  return {
+    writes: [lock].flat(),
+    reads: [readLock].flat(),
+    isIsolated: false,
+    pools: plan.isValuePool ? [poolOf(plan)] : [],
+  }
+}
+
+export function poolOf(plan: Plan): ValuePool {
+  if (!pools.has(plan)) {
+    const { value: values } = plan.edges[0] as { value: readonly unknown[] }
+    pools.set(plan, { id: `${plan.label} #${plan.number}`, label: plan.label, size: values.length })
+  }
+  return pools.get(plan) as ValuePool
 }
 
 export function claimOfBean(plan: Plan): Claim {
@@ -30,7 +45,7 @@ export function requireLocks(target: Plan, claim: Claim | undefined, scenario: {
   throw new LockError(
     `${locked} needs a lock that ${scenario.label} does not hold. ` +
       `It was reached in a way that cannot be foreseen, such as a plain function or get(): ${path.join(' -> ')}.`,
-    `add ${lacking(claimOfBean(target), held).join(' ')} to the scenario, or inject ${target.label} into a step class that it uses.`,
+    `add ${lacking(claimOfBean(target), held).join(' ')} to the scenario, or name ${target.label} in a function step or a step class that it uses.`,
   )
 }
 

@@ -4,6 +4,15 @@ export interface Claim {
   readonly writes: readonly string[]
   readonly reads: readonly string[]
   readonly isIsolated: boolean
+  /** It needs one value of each. */
+  readonly pools?: readonly ValuePool[]
+}
+
+export interface ValuePool {
+  /** The same in every worker. */
+  readonly id: string
+  readonly label: string
+  readonly size: number
 }
 
 export interface LockRequest {
@@ -17,6 +26,8 @@ export interface LockRequest {
 export interface Grant {
   /** The run has stopped at a failure. The scenario has got no locks, and must not begin. */
   readonly isCancelled?: boolean
+  /** The place of its value in each pool, by the pool's id. */
+  readonly values?: ReadonlyMap<string, number>
 }
 
 export const NO_CLAIM: Claim = { writes: [], reads: [], isIsolated: false }
@@ -42,19 +53,35 @@ function tagFor(name: string, kind: 'writes' | 'reads'): string {
   return (kind === 'writes' ? WRITE_TAG : READ_TAG) + name
 }
 
-export function tagsOf({ writes, reads, isIsolated }: Claim): string[] {
+export function tagsOf({ writes, reads, isIsolated, pools = [] }: Claim): string[] {
   const tags = [...writes.map((name) => tagFor(name, 'writes')), ...reads.map((name) => tagFor(name, 'reads'))]
+  tags.push(...pools.map(({ label }) => `(a value of ${label})`))
   return isIsolated ? [ISOLATED_TAG, ...tags] : tags
 }
 
-export function isEmpty({ writes, reads, isIsolated }: Claim): boolean {
-  return !isIsolated && writes.length + reads.length === 0
+export function isEmpty({ writes, reads, isIsolated, pools = [] }: Claim): boolean {
+  return !isIsolated && writes.length + reads.length + pools.length === 0
 }
 
 export function mergeClaims(claims: readonly Claim[]): Claim {
   const writes = new Set(claims.flatMap((claim) => claim.writes))
   const reads = new Set(claims.flatMap((claim) => claim.reads).filter((name) => !writes.has(name)))
-  return { writes: [...writes], reads: [...reads], isIsolated: claims.some((claim) => claim.isIsolated) }
+  const pools = new Set(claims.flatMap((claim) => claim.pools ?? []))
+  return {
+    writes: [...writes],
+    reads: [...reads],
+    isIsolated: claims.some((claim) => claim.isIsolated),
+    pools: [...pools],
+  }
+}
+
+/** Those of `others` that keep `claim` from being granted beside them all. */
+export function obstacles<T>(claim: Claim, others: readonly T[], claimOf: (other: T) => Claim): T[] {
+  const sharing = (claim.pools ?? []).flatMap(({ id, size }) => {
+    const users = others.filter((other) => claimOf(other).pools?.some((pool) => pool.id === id))
+    return users.length >= size ? users : []
+  })
+  return others.filter((other) => conflict(claim, claimOf(other)) || sharing.includes(other))
 }
 
 export function conflict(one: Claim, other: Claim): boolean {

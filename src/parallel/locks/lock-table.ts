@@ -2,7 +2,7 @@
 // and never ahead of an earlier one that it conflicts with, so nobody starves.
 import { startTimer, stopTimer } from '../../platform/timers'
 import { warn } from '../../platform/warn'
-import { conflict, isEmpty, tagsOf, type Claim, type Grant } from './claims'
+import { isEmpty, obstacles, tagsOf, type Claim, type Grant, type ValuePool } from './claims'
 
 interface Ticket {
   readonly claim: Claim
@@ -18,7 +18,9 @@ const LONG_WAIT = 3000
 
 /** A worker runs one scenario at a time, so it has at most one ticket. */
 export class LockTable<Owner> {
-  readonly #held = new Map<Owner, Ticket>()
+  readonly #held = new Map<Owner, Ticket & Required<Pick<Grant, 'values'>>>()
+  /** By pool, longest unused first, since a step that has timed out may still be using its value. */
+  readonly #freeValues = new Map<string, number[]>()
   /** In order of arrival. */
   readonly #waiting = new Map<Owner, Waiting>()
   readonly #timers = new Map<Owner, NodeJS.Timeout>()
@@ -36,6 +38,7 @@ export class LockTable<Owner> {
 
   /** Gives up what the owner holds, or its place in the queue. */
   release(owner: Owner): void {
+    for (const [pool, index] of this.#held.get(owner)?.values ?? []) this.#freeValues.get(pool)?.push(index)
     this.#held.delete(owner)
     this.#stopWaiting(owner)
     this.#serve()
@@ -54,10 +57,11 @@ export class LockTable<Owner> {
         ticket.grant({ isCancelled: true })
         continue
       }
-      if (this.#holdersAgainst(ticket).length > 0 || this.#queuedBefore(ticket).length > 0) continue
+      if (this.#obstaclesTo(ticket).length > 0) continue
       this.#stopWaiting(owner)
-      this.#held.set(owner, ticket)
-      ticket.grant({})
+      const values = new Map(ticket.claim.pools?.map((pool) => [pool.id, this.#takeValue(pool)]))
+      this.#held.set(owner, { ...ticket, values })
+      ticket.grant({ values })
     }
   }
 
@@ -67,26 +71,30 @@ export class LockTable<Owner> {
     this.#timers.delete(owner)
   }
 
-  #holdersAgainst({ claim }: Ticket): Ticket[] {
-    return [...this.#held.values()].filter((other) => conflict(claim, other.claim))
+  #takeValue({ id, size }: ValuePool): number {
+    const free = this.#freeValues.get(id) ?? Array.from({ length: size }, (_, index) => index)
+    this.#freeValues.set(id, free)
+    return free.shift() as number
   }
 
-  #queuedBefore(ticket: Waiting): Ticket[] {
+  /** Holders, and those that are ahead in the queue. */
+  #obstaclesTo(ticket: Waiting): Ticket[] {
     const queue = [...this.#waiting.values()]
-    return queue.slice(0, queue.indexOf(ticket)).filter((other) => conflict(ticket.claim, other.claim))
+    return obstacles<Ticket>(
+      ticket.claim,
+      [...this.#held.values(), ...queue.slice(0, queue.indexOf(ticket))],
+      ({ claim }) => claim,
+    )
   }
 
   #explain(ticket: Waiting): void {
-    const describe = ({ label, claim }: Ticket, verb: string): string =>
-      `\n  ${label} ${isEmpty(claim) ? 'is running' : `${verb} ${tagsOf(claim).join(' ')}`}`
+    const describe = (other: Ticket): string => {
+      const verb = 'values' in other ? 'holds' : 'is ahead of it, for'
+      return `\n  ${other.label} ${isEmpty(other.claim) ? 'is running' : `${verb} ${tagsOf(other.claim).join(' ')}`}`
+    }
+    const wanted = tagsOf(ticket.claim).join(' ') || 'its turn'
     warn(
-      `After ${LONG_WAIT / 1000} s, ${ticket.label} is still waiting for ${tagsOf(ticket.claim).join(' ') || 'its turn'}:` +
-        this.#holdersAgainst(ticket)
-          .map((holder) => describe(holder, 'holds'))
-          .join('') +
-        this.#queuedBefore(ticket)
-          .map((earlier) => describe(earlier, 'is ahead of it, for'))
-          .join(''),
+      `After ${LONG_WAIT / 1000} s, ${ticket.label} is still waiting for ${wanted}:${this.#obstaclesTo(ticket).map(describe).join('')}`,
     )
   }
 }

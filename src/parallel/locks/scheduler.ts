@@ -1,6 +1,6 @@
 // Chooses the next scenario for a free worker, so that few workers have to wait for a lock. It is only a preference:
 // the lock table keeps scenarios apart, whatever is chosen here.
-import { conflict, isEmpty, type Claim } from './claims'
+import { conflict, isEmpty, obstacles, type Claim } from './claims'
 
 /** The test runner's own rule, which always applies. */
 export type AssignmentRule<Item> = (item: Item, running: readonly Item[]) => boolean
@@ -74,11 +74,11 @@ export class Scheduler<Item extends { readonly id: string }> {
     if (this.#assigned - first.position > WINDOW) yield first
     const isLocker = (queued: Queued<Item>): boolean => !this.#claim(queued).isIsolated && !isEmpty(this.#claim(queued))
     // Writers take turns, so their chain is the longest path. It goes first, and the others fill the gaps.
-    if (this.#window.some((queued) => this.#claim(queued).writes.length > 0)) {
+    if (this.#window.some((queued) => takesTurns(this.#claim(queued)))) {
       const blocking = [...active]
       for (const queued of this.#window.filter(isLocker)) {
         const claim = this.#claim(queued)
-        if (!blocking.some((other) => conflict(claim, other))) yield queued
+        if (obstacles(claim, blocking, (other) => other).length === 0) yield queued
         else if (queued.overtaken >= MAX_OVERTAKEN) blocking.push(claim)
       }
       yield* this.#window.filter((queued) => !isLocker(queued))
@@ -90,4 +90,8 @@ export class Scheduler<Item extends { readonly id: string }> {
     queued.claim ??= this.claimOf(queued.item)
     return queued.claim
   }
+}
+
+function takesTurns({ writes, pools = [] }: Claim): boolean {
+  return writes.length + pools.length > 0
 }

@@ -13,8 +13,9 @@ export type Outline =
   | { readonly members: ReadonlyMap<string, OutlinedMember> }
   | { readonly refusal: PackedError }
 
-export function outlineOf(bean: unknown, label: string): Outline {
+export function outlineOf(bean: unknown, label: string, isCallable: boolean): Outline {
   const whole = (): Outline => ({ whole: pack(bean, () => `The run bean ${label}`, true) })
+  if (typeof bean === 'function' && isCallable && isAsync(bean)) return { members: new Map() }
   const isBuiltIn =
     [Array.isArray, types.isMap, types.isSet, types.isDate, ArrayBuffer.isView].some((is) => is(bean)) ||
     bean instanceof URL

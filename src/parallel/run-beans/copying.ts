@@ -17,8 +17,9 @@ const REVIVERS = {
   lost: (problem: unknown): object => refusingReads(problem as string),
 }
 
-const FIX =
-  'use only what structuredClone can copy, such as plain data, and keep functions and connections on one side.'
+export const OR_A_SINGLETON =
+  'If steps need the real object, as with a browser, make it a singleton: that is one for each worker.'
+const FIX = `use only what structuredClone can copy, such as plain data, and keep functions and connections on one side. ${OR_A_SINGLETON}`
 
 /**
  * `describe` words the subject of "… cannot be copied". With `isLenient`, a part that would arrive empty is refused

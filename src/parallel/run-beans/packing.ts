@@ -3,7 +3,7 @@ import { types } from 'node:util'
 import { deserialize, serialize } from 'node:v8'
 import * as containerErrors from '../../container/errors'
 import { describeError, ScenarioScopeError } from '../../container/errors'
-import { RunBeanError } from '../errors'
+import { cameFromRunBean, RunBeanError } from '../errors'
 
 export interface PackedError {
   /** What was thrown, as far as the engine copies it: of an error, the standard class, the message and the stack. */
@@ -33,6 +33,7 @@ export function unpackError({ copy, fields, isOurs }: PackedError): unknown {
   for (const [key, value, enumerable] of fields) {
     Object.defineProperty(error, key, { value: unpackError(value), enumerable, writable: true, configurable: true })
   }
+  if (error instanceof Error) cameFromRunBean.add(error)
   if (!isOurs) return error
   const Class = Reflect.get({ ...containerErrors, RunBeanError }, error.name) as typeof Error | undefined
   return Object.setPrototypeOf(error, (Class ?? ScenarioScopeError).prototype)

@@ -44,6 +44,11 @@ export function runBeanId(plan: Plan, { plans }: Graph): string {
   return `${plan.label} #${plans.filter((other) => other.scope?.isRun && other.label === plan.label).indexOf(plan) + 1}`
 }
 
+/** A bean that is a function is called as its method `''`. */
+export function callName(label: string, method: string): string {
+  return `${label}${method && '.'}${method}()`
+}
+
 export class RunBeans implements RunBeanService {
   /** For the values and @Configuration classes that run beans need. */
   readonly #root: Store
@@ -77,8 +82,10 @@ export class RunBeans implements RunBeanService {
     return this.#answer(id, async ({ slot }) => {
       const bean = slot.value as Record<string, Method>
       try {
-        const result = await around(() => (bean[method] as Method).apply(bean, unpack(args) as unknown[]))
-        return pack(result, () => `The result of ${slot.label}.${method}()`)
+        const result = await around(() =>
+          ((method ? bean[method] : bean) as Method).apply(bean, unpack(args) as unknown[]),
+        )
+        return pack(result, () => `The result of ${callName(slot.label, method)}`)
       } finally {
         this.#passOnChanges()
       }
@@ -170,9 +177,9 @@ export class RunBeans implements RunBeanService {
 }
 
 /** A bean that only other run beans use need not be fit for copying. */
-function outlineOrFailure({ value, label }: Slot): Outline {
+function outlineOrFailure({ value, label, plan }: Slot): Outline {
   try {
-    return outlineOf(value, label)
+    return outlineOf(value, label, plan.definition.shape === 'function')
   } catch (error) {
     return { refusal: packError(error) }
   }

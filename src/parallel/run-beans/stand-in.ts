@@ -5,10 +5,10 @@ import { isProbe } from '../../container/resolve/proxy-members'
 import type { Slot } from '../../container/resolve/slot'
 import { membersOf, type OutlinedMember } from './bean-outline'
 import { RunBeanError } from '../errors'
-import { pack, unpack } from './copying'
+import { OR_A_SINGLETON, pack, unpack } from './copying'
 import { unpackError } from './packing'
 import { makeReadOnly } from './read-only'
-import { runBeanId, type Answer, type RunBeanChange, type RunBeanService } from './run-beans'
+import { callName, runBeanId, type Answer, type RunBeanChange, type RunBeanService } from './run-beans'
 
 const FIXES = {
   'synchronous method': 'declare it async, and await it.',
@@ -20,6 +20,7 @@ const FIXES = {
 export async function standInFor(slot: Slot, service: RunBeanService): Promise<unknown> {
   const plan = slot.plan.standsInFor as Plan
   const standIn = new StandIn(plan, runBeanId(plan, slot.store.runtime.graph), service)
+  if (plan.definition.shape === 'function') return standIn.startAsFunction(slot)
   // Its methods wait for the start anyway, so code that cannot wait for the bean may call them.
   if (standIn.hasMethods) slot.early = standIn.proxy
   return standIn.start()
@@ -76,6 +77,13 @@ class StandIn {
     }
   }
 
+  /** Such as a keyed bean. Each call goes to the one instance. */
+  async startAsFunction(slot: Slot): Promise<unknown> {
+    slot.early = (...args: unknown[]): Promise<unknown> => this.#call('', args)
+    const outline = valueOf(await this.service.outline(this.id))
+    return 'members' in outline ? slot.early : this.start()
+  }
+
   #define(members: RunBeanChange['members']): void {
     for (const [key, member] of members) {
       Reflect.deleteProperty(this.#shell, key)
@@ -94,13 +102,13 @@ class StandIn {
     }
     const refuse = (): never => {
       const problem = `${this.plan.label}.${key} is a ${kind}, which the stand-in of the run bean ${this.plan} cannot reach.`
-      throw new RunBeanError(problem, FIXES[kind])
+      throw new RunBeanError(problem, `${FIXES[kind]} ${OR_A_SINGLETON}`)
     }
     return kind === 'synchronous method' ? { value: refuse } : { get: refuse }
   }
 
   async #call(method: string, args: unknown[]): Promise<unknown> {
-    const packed = pack(args, () => `An argument of ${this.plan.label}.${method}()`)
+    const packed = pack(args, () => `An argument of ${callName(this.plan.label, method)}`)
     return unpack(valueOf(await this.service.call(this.id, method, packed)))
   }
 

@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Given, Then, When } from '@cucumber/cucumber'
-import { bean, Scenario, StoryContext } from 'cucumber-scenario-scope'
+import { bean, defineBean, Scenario, stepsWith, StoryContext } from 'cucumber-scenario-scope'
 import { TILL } from './plain-beans.cjs'
 
 const [till, scenario] = [bean(TILL), bean(Scenario)]
@@ -24,3 +24,17 @@ Given('the first attempt times out', { timeout: 400 }, async () => {
   write(0)
   setTimeout(() => till.unbuilt.use())
 })
+
+const note = defineBean({
+  scope: 'scenario',
+  inject: [StoryContext],
+  async *useGenerator(story) {
+    yield { number: story.get('number') }
+  },
+})
+const unused = defineBean({ scope: 'scenario', useFactory: () => deepStrictEqual('started', 'not started') })
+const functions = stepsWith({ note, unused })
+
+functions.Then('a bean named {word} has {int}', async ({ note: own }, name, number) =>
+  deepStrictEqual([note.name, own.number], [name, number]),
+)

@@ -5,10 +5,12 @@ import {
   bean,
   Before,
   BeforeAll,
+  defineBean,
   Given,
   Inject,
   Scenario,
   Steps,
+  stepsWith,
   StoryContext,
   Then,
   When,
@@ -77,3 +79,17 @@ export class Visit extends Base {
 const story = bean(StoryContext)
 
 cucumber.Then('a function reads {int}', (number: number) => deepStrictEqual(story.get('number'), number))
+
+const note = defineBean({
+  scope: 'scenario',
+  inject: [StoryContext],
+  async *useGenerator(story) {
+    yield { number: story.get('number') }
+  },
+})
+const unused = defineBean({ scope: 'scenario', useFactory: () => deepStrictEqual('started', 'not started') })
+const functions = stepsWith({ note, unused })
+
+functions.Then('a bean named {word} has {int}', async ({ note: own }, name, number) =>
+  deepStrictEqual([note.name, own.number], [name, number]),
+)

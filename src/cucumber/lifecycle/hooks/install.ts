@@ -4,10 +4,11 @@ import { After, AfterAll, Before, BeforeAll } from '@cucumber/cucumber'
 import { forgetEvictedDeclarations, registry } from '../../../container/declare/registry'
 import { halted } from '../../../platform/shutdown'
 import { forgetEvictedSettings } from '../../../scenario/settings'
-import { currentLoad, isLoading, whenLoaded, type Library } from '../../internals/builder'
+import { currentLoad, filesBeingLoaded, isLoading, whenLoaded, type Library } from '../../internals/builder'
 import { refuseSecondCucumber } from '../../internals/copies'
 import { arrangeHooks, definedFunctions, hasCoordinatorHooks, hasOwnWorld } from '../../internals/hook-lists'
 import { supervise } from '../../internals/supervise'
+import { receivedInWorker } from '../../internals/workers'
 import { currentRun, enterRun } from '../run/current-run'
 import { Run, type RunContext } from '../run/run'
 import { SupportCode } from '../support/support-code'
@@ -17,6 +18,16 @@ import { closeScenario, openScenario } from './scenario-hooks'
 import { callInScenario, mayCall } from './step-calls'
 
 let latest: SupportCode | undefined
+
+// As the library loads, since a suite that is set up wrongly may never get to `install`.
+const supportFiles = filesBeingLoaded()
+if (supportFiles && !receivedInWorker()) {
+  process.once('exit', (code) => {
+    if (code === 0) return
+    const { adviseAtExit } = require('./advice-at-exit') as typeof import('./advice-at-exit')
+    adviseAtExit(supportFiles, !isLoading(), latest?.defaultWorld !== undefined)
+  })
+}
 
 /** `undefined` until a load of support code has used the library. */
 export function latestSupportCode(): SupportCode | undefined {
@@ -41,7 +52,7 @@ export function install(): SupportCode | undefined {
     before() {
       const { decorated } = support
       if (isReload) forgetEvicted()
-      support.functions = definedFunctions()
+      support.functions.push(...definedFunctions())
       support.hasOwnWorld = hasOwnWorld(support.defaultWorld)
       support.hasCoordinatorHooks = hasCoordinatorHooks()
       defineOwnHooks(support, own)

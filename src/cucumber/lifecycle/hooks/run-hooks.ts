@@ -87,7 +87,8 @@ async function disposingOnFailure(run: Run, work: () => Promise<void>): Promise<
       run.isRefused = true
       throw refuseRun(error, run.role) ?? error
     }
-    hideOwnFrames(error)
+    if (run.runner) run.runner.explain(error, false)
+    else hideOwnFrames(error)
     if (!CUCUMBER.runsEveryRunHook) await run.abandon()
     throw error
   }

@@ -8,7 +8,11 @@ import { attachStory } from '../run/story-attachment'
 export function openScenario(this: object, hook: ITestCaseHookParameter): unknown {
   if (halted()) return halted()
   watchForUncaughtErrors()
-  return (currentRun()?.runner as Runner).attempts.begin(this, hook)
+  const runner = currentRun()?.runner as Runner
+  return runner.attempts.begin(this, hook)?.catch((error: unknown) => {
+    runner.explain(error, false)
+    throw error
+  })
 }
 
 export async function closeScenario({ result }: ITestCaseHookParameter): Promise<void> {

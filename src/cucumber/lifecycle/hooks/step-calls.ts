@@ -4,7 +4,6 @@ import { AsyncBeanError, DefinitionError } from '../../../container/errors'
 import { suggestShape } from '../../../container/resolve/proxy-warnings'
 import { stillStarting } from '../../../container/resolve/warm-up'
 import { isAwaitable } from '../../../platform/awaitable'
-import { hideOwnFrames } from '../../../platform/stack'
 import { startTimer, stopTimer, timerLimit } from '../../../platform/timers'
 import type { Attempt } from '../../../scenario/attempt'
 import { timeoutMessage, type Callback } from '../../internals/calls'
@@ -60,7 +59,7 @@ export function explainTimeout(
   if (starting) {
     return new AsyncBeanError(
       `${timedOut}. These beans were still starting: ${starting}.`,
-      'inject them into a step class or mark them eager, so that they start on their own time, or raise the timeout.',
+      'name them in a function step, inject them into a step class or mark them eager, so that they start on their own time, or raise the timeout.',
     )
   }
   if (!call.takesCallback || !call.method) return undefined
@@ -104,7 +103,7 @@ function watch(call: Call, runner: Runner, attempt: Attempt, fail: (error: Error
 }
 
 function noteFailure(call: Call, runner: Runner, attempt: Attempt, error: unknown): void {
-  hideOwnFrames(error)
+  runner.explain(error, call.method !== undefined)
   suggestShape(error, attempt.store.runtime.graph)
   if (isCurrent(call, runner, attempt)) attachStory(attempt)
   if (runner.attempts.latestCall === call) runner.attempts.latestCall = undefined

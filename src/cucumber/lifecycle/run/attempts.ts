@@ -92,7 +92,7 @@ export class Attempts {
       .finally(() => (this.#isWaiting = false))
       .then<'skipped' | void>((grant) => {
         this.isCancelled = grant?.isCancelled === true
-        return this.isCancelled ? 'skipped' : this.#open(world, hook, isRetry)
+        return this.isCancelled ? 'skipped' : this.#open(world, hook, isRetry, grant)
       })
   }
 
@@ -137,7 +137,7 @@ export class Attempts {
     return work && this.around.uncaught.during(work)
   }
 
-  #open(world: object, hook: ITestCaseHookParameter, isRetry: boolean): Promise<void> | undefined {
+  #open(world: object, hook: ITestCaseHookParameter, isRetry: boolean, grant: Grant | void): Promise<void> | undefined {
     if (halted()) return halted()
     const { host, around } = this
     const previous = isRetry ? this.#latest : undefined
@@ -146,6 +146,7 @@ export class Attempts {
     this.#latest = { pickleId: hook.pickle.id, attempt: number, hasSteps: hook.pickle.steps.length > 0 }
     const attempt = host.open(detailsOf(hook, world, number, around.role.workerId, host.parameters))
     followWorld(world, attempt)
+    this.#locks.lendValues(attempt, grant)
     this.audit?.begin(attempt)
     const starting = host.start(attempt)
     return starting && around.uncaught.interrupting(starting)

@@ -1,5 +1,6 @@
 // The locks of the running scenario: taken before it opens, and given up after its beans are disposed.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
+import type { Plan } from '../../../container/plan/plan'
 import type { Claim, Grant } from '../../../parallel/locks/claims'
 import type { Attempt } from '../../../scenario/attempt'
 import type { ScenarioHost } from '../../../scenario/host'
@@ -20,8 +21,7 @@ export class HeldLocks {
   ) {
     const { runtime } = host.root
     if (!runtime.graph.hasLocks) return
-    const { requireLocks } =
-      require('../../../parallel/locks/bean-locks') as typeof import('../../../parallel/locks/bean-locks')
+    const { requireLocks } = loadBeanLocks()
     runtime.guard = (target): void => {
       const attempt = host.current()
       if (attempt && attempt === host.running) requireLocks(target, this.#claim, attempt)
@@ -42,7 +42,22 @@ export class HeldLocks {
     return this.role.takeLocks({ claim: this.#claim, isRetry, describe })
   }
 
+  /** Tells the attempt which values it holds. Where nothing had to be granted, no other scenario holds any. */
+  lendValues(attempt: Attempt, grant: Grant | void): void {
+    const { graph } = this.host.root.runtime
+    const pools = this.#claim?.pools
+    if (!graph.hasLocks) return
+    attempt.poolValues = (definition): number | undefined => {
+      const pool = loadBeanLocks().poolOf(graph.planOf(definition) as Plan)
+      return pools?.includes(pool) ? (grant?.values?.get(pool.id) ?? 0) : undefined
+    }
+  }
+
   release(failed: Attempt | undefined): void {
     this.role.releaseLocks(failed)
   }
+}
+
+function loadBeanLocks(): typeof import('../../../parallel/locks/bean-locks') {
+  return require('../../../parallel/locks/bean-locks') as typeof import('../../../parallel/locks/bean-locks')
 }

@@ -5,6 +5,7 @@ import { AsyncBeanError, numbered } from '../../../container/errors'
 import type { Slot } from '../../../container/resolve/slot'
 import { startEager } from '../../../container/resolve/warm-up'
 import type { Outcomes } from '../../../parallel/outcomes'
+import { hideOwnFrames } from '../../../platform/stack'
 import { nextTurn } from '../../../platform/timers'
 import { bypassStderrStream } from '../../../platform/warn'
 import type { ScenarioHost } from '../../../scenario/host'
@@ -66,6 +67,13 @@ export class Runner {
     this.#owesEagerBeans = false
     const starting = startEager(this.host.root)
     return starting && this.uncaught.interrupting(starting)
+  }
+
+  /** Readies an error of the user's code for the report. `isOurs` for a step or hook that this library defined. */
+  explain(error: unknown, isOurs: boolean): void {
+    hideOwnFrames(error)
+    const { addAdvice } = require('./advice') as typeof import('./advice')
+    addAdvice(error, { isOurs, workerId: this.role.workerId })
   }
 
   /** What goes wrong is added to the host's `lateFailures`. */

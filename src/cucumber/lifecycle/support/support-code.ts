@@ -21,9 +21,12 @@ export class SupportCode {
   /** Those that ask for the scope `run`, which is a fault unless the suite has its own scope of that name. */
   readonly sharedStepClasses: Definition[] = []
   /** Those of the steps and hooks, and the World's class, before any wrapper. */
-  functions: object[] = []
+  readonly functions: object[] = []
   /** The World that `/register` has set, which runs no code of the user's. */
   defaultWorld: object | undefined
+  /** For snippets, which follow the style of the suite. */
+  hasStepFunctions = false
+  readonly stepCounts = { functions: 0, methods: 0 }
   hasOwnWorld = false
   hasCoordinatorHooks = false
   /** Once it has been finalized. */

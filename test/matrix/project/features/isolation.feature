@@ -4,6 +4,7 @@ Feature: Isolation
     Given everything is fresh
     When a singleton writes <number>
     Then a function reads <number>
+    And a bean named note has <number>
     And this is a retry
 
     Examples:

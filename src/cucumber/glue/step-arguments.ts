@@ -1,0 +1,62 @@
+// The types of a function step's arguments, read from its pattern.
+import type { DataTable } from '@cucumber/cucumber'
+
+/** What each `{name}` in a pattern delivers. Add your own with `declare module 'cucumber-scenario-scope'`. */
+export interface ParameterTypes {
+  '': string
+  word: string
+  string: string
+  int: number
+  float: number
+  double: number
+  byte: number
+  short: number
+  long: number
+  bigdecimal: string
+  biginteger: bigint
+}
+
+/** Stands for a parameter type that is missing from `ParameterTypes`, so that the compiler's message says so. */
+export interface NotInParameterTypes<Name> {
+  readonly addToParameterTypes: Name
+}
+
+/** Cucumber's callback, for a step or a hook that has a parameter to spare. */
+export type StepCallback = (error?: unknown, result?: unknown) => void
+
+/** What follows the pattern's arguments. Its annotation says which of the three it is. */
+export type TableOrDocString = DataTable & string & StepCallback
+
+/** Whether a text ends in a backslash that is not itself escaped. */
+export type EndsInEscape<Text extends string> = Text extends `${infer Head}\\\\`
+  ? EndsInEscape<Head>
+  : Text extends `${string}\\`
+    ? true
+    : false
+
+/** The arguments that a Cucumber expression delivers. */
+export type PatternArguments<
+  Pattern extends string,
+  Found extends unknown[] = [],
+> = Pattern extends `${infer Head}{${infer Rest}`
+  ? EndsInEscape<Head> extends true
+    ? PatternArguments<Rest, Found>
+    : Rest extends `${infer Name}}${infer Tail}`
+      ? PatternArguments<
+          Tail,
+          [...Found, Name extends keyof ParameterTypes ? ParameterTypes[Name] : NotInParameterTypes<Name>]
+        >
+      : Found
+  : Found
+
+/** The parameters of a method take any annotation that is narrower than theirs. */
+export type UncheckedStepFunction<World, Beans> = {
+  step(this: World, beans: Beans, ...args: unknown[]): unknown
+}['step']
+
+/** A regular expression, and a pattern that is no literal, leave the types to the annotations. */
+export type StepFunction<World, Beans, Pattern extends string | RegExp> = [Pattern] extends [string]
+  ? string extends Pattern
+    ? UncheckedStepFunction<World, Beans>
+    : (this: World, beans: Beans, ...args: [...PatternArguments<Pattern>, TableOrDocString, StepCallback]) => unknown
+  : UncheckedStepFunction<World, Beans>
