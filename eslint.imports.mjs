@@ -22,8 +22,9 @@ const LAYERS = [
   ['cucumber/glue'],
   ['cli', 'pool', 'tsflow', 'web'],
   [''],
+  ['playwright'],
 ]
-const KNOWS_CUCUMBER = /^(cucumber\/|cli\/|tsflow\/|(index|register|snippets)\.ts$)/
+const KNOWS_CUCUMBER = /^(cucumber\/|cli\/|playwright\/|tsflow\/|(index|register|snippets)\.ts$)/
 // The files that may import each other.
 const CIRCLES = [
   /^container\/resolve\//,
@@ -59,6 +60,8 @@ function faultOf(file, specifier) {
   const isCucumber = specifier.startsWith('@cucumber/cucumber') || target?.startsWith('cucumber/')
   if (isCucumber && !KNOWS_CUCUMBER.test(file)) return 'This layer works with Cucumber absent.'
   if (!target) return undefined
+  if (folderOf(file) === 'playwright' && folderOf(target) !== 'playwright' && target !== 'index.ts')
+    return 'This folder uses the public API alone.'
   if (folderOf(target) !== folderOf(file)) {
     return rowOf(target) < rowOf(file) ? undefined : 'Imports point down only: see docs/architecture.md.'
   }

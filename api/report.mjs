@@ -7,7 +7,7 @@ const { exports } = JSON.parse(readFileSync('package.json', 'utf8'))
 const none = { logLevel: 'none' }
 
 // /register exports nothing, and /snippets is called by Cucumber alone.
-for (const entry of ['.', './container', './pool', './web', './tsflow']) {
+for (const entry of ['.', './container', './playwright', './pool', './web', './tsflow']) {
   const name = entry.slice(2) || 'main'
   const config = ExtractorConfig.prepare({
     packageJsonFullPath: resolve('package.json'),

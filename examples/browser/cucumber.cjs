@@ -1,5 +1,5 @@
 const common = {
-  requireModule: ['ts-node/register', 'cucumber-scenario-scope/register'],
+  requireModule: ['ts-node/register'],
   require: ['steps/**/*.ts'],
   format: ['progress', 'html:reports/cucumber.html'],
 }

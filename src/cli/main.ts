@@ -6,7 +6,9 @@ import { EXIT, UsageError } from './exit'
 const HELP = `Usage: scenario-scope <command> [options]
 
 Commands:
-  init [--classes]            Set up this project, with function steps or step classes. Never overwrites a file.
+  init                        Set up this project with function steps. Never overwrites a file.
+       --classes              With step classes.
+       --playwright           With a browser.
   check                       Run the start-up check, without building a bean.
   graph                       Print the beans, their scopes and their dependencies.
   bisect [cucumber-js args]   Find the earlier scenarios that make a later one fail.

@@ -6,6 +6,7 @@ import { describeError, DisposalError, type DisposalFailure, type ScenarioScopeE
 import { runDisposer } from '../container/resolve/disposal'
 import type { Store } from '../container/resolve/store'
 import { CallSite } from '../platform/call-site'
+import { now } from '../platform/timers'
 import { runAsPartOf } from './current-attempt'
 import type { AttemptDetails, ScenarioResult } from './details'
 
@@ -33,6 +34,8 @@ export class Attempt implements Subject {
   #abort: AbortController | undefined
   #deferred: { readonly cleanUp: () => unknown; readonly site: CallSite }[] | undefined
   #wasUsedLate = false
+  #deadline = Infinity
+  #timeListeners: ((timeLeft: number) => void)[] | undefined
 
   constructor(
     readonly host: AttemptHost,
@@ -87,6 +90,17 @@ export class Attempt implements Subject {
     const { world } = this.details
     if (!this.isReportable) return undefined
     return (world as Record<string, Method | undefined>)[method]?.apply(world, args as unknown[])
+  }
+
+  /** Call as a step or hook begins, and with -1 when it has ended. */
+  setTimeLimit(limit: number): void {
+    this.#deadline = limit < 0 ? Infinity : now() + limit
+    for (const listener of this.#timeListeners ?? []) listener(limit < 0 ? Infinity : limit)
+  }
+
+  onTimeLimit(listener: (timeLeft: number) => void): void {
+    ;(this.#timeListeners ??= []).push(listener)
+    listener(this.#deadline - now())
   }
 
   defer(cleanUp: () => unknown, site: CallSite): void {

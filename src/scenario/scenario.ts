@@ -81,6 +81,14 @@ export class Scenario {
     this.#attempt.defer(cleanUp, new CallSite(Scenario.prototype.defer, THROUGH_A_PROXY))
   }
 
+  /**
+   * Tells `listener` how many milliseconds the running step or hook has left: now, and whenever one begins or ends.
+   * Where none is running, or it has no timeout, that is `Infinity`.
+   */
+  onTimeLimit(listener: (timeLeft: number) => void): void {
+    this.#attempt.onTimeLimit(listener)
+  }
+
   /** Ties a callback to this scenario, whatever async context it is called from. */
   bind<This, Args extends unknown[], Result>(
     callback: (this: This, ...args: Args) => Result,

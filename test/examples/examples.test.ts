@@ -41,7 +41,7 @@ describe('the examples', () => {
     expect(markedProcesses()).to.eql([])
   })
 
-  for (const [example, scenarios] of Object.entries({ api: 6, browser: 5, database: 7, nest: 5 })) {
+  for (const [example, scenarios] of Object.entries({ api: 6, browser: 6, database: 7, nest: 5 })) {
     it(`${example} passes by its one command`, async () => {
       const { output } = await succeed('npm', ['run', `example:${example}`], ROOT, ENV)
       expect(output)
@@ -50,9 +50,9 @@ describe('the examples', () => {
     })
   }
 
-  it('browser starts no browser for a scenario without page objects', async () => {
-    const { scenarios } = await cucumber('browser', ['--world-parameters', '{"chromium":"/no/such/browser"}'])
-    expect(scenarios.map(({ status }) => status)).to.eql(['FAILED', 'FAILED', 'FAILED', 'FAILED', 'PASSED'])
+  it('browser starts no browser for a scenario that names no page', async () => {
+    const { scenarios } = await cucumber('browser', [], { CHROMIUM: '/no/such/browser' })
+    expect(scenarios.map(({ status }) => status)).to.eql(['FAILED', 'FAILED', 'FAILED', 'FAILED', 'PASSED', 'FAILED'])
   })
 
   for (const parallel of ['0', '2']) {
@@ -62,7 +62,7 @@ describe('the examples', () => {
         name,
         status,
         errors.length,
-        attachments.map((it) => it.mediaType),
+        attachments.map((it) => it.mediaType).filter((type) => type.startsWith('image')),
       ])
       expect(summary).to.have.deep.members([
         ['A wrong expectation gets a screenshot', 'FAILED', 1, ['image/png']],

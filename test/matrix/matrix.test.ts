@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect } from 'chai'
-import { CLEAN_PATH, npmInstall, outsideFolder, succeed, tarball } from '../support/installed'
+import { CLEAN_PATH, npmInstall, outsideFolder, succeed, tarball, tool } from '../support/installed'
 import { attemptsIn, execute, occurrences } from '../support/project'
 import { filesIn } from '../support/samples'
 
@@ -37,19 +37,6 @@ const COMPILERS = {
 }
 
 const source = (name) => readFileSync(join(__dirname, 'project', name), 'utf8')
-
-const tools = new Map()
-/** The folder of a package's commands. Each has its own, because every `node` package installs the same name. */
-function tool(spec) {
-  if (!tools.has(spec)) {
-    const folder = outsideFolder({})
-    tools.set(
-      spec,
-      npmInstall(folder, [spec]).then(() => join(folder, 'node_modules/.bin')),
-    )
-  }
-  return tools.get(spec)
-}
 
 function supportCode(compiler, modules) {
   const requireModule = ['cucumber-scenario-scope/register']

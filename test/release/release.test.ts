@@ -14,7 +14,7 @@ for (const release of readdirSync(__dirname).filter((name) => !name.endsWith('.t
     before(async () => {
       cpSync(join(__dirname, release), folder, { recursive: true })
       const tools = ['@cucumber/cucumber@12.9', 'ts-node@10.9', 'typescript@6.0', '@types/node@20']
-      await npmInstall(folder, [process.env.PACKAGE ?? (await tarball()), ...tools])
+      await npmInstall(folder, [await tarball(), ...tools])
     })
 
     for (const { run, code, prints } of require(`./${release}/commands.json`)) {

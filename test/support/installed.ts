@@ -24,10 +24,25 @@ export const npmInstall = (folder, packages) =>
   succeed('npm', ['install', '-D', '--prefer-offline', ...packages], folder)
 
 let packed
+/** PACKAGE names one that is packed already. */
 export function tarball() {
+  if (process.env.PACKAGE) return process.env.PACKAGE
   const folder = folderWith({})
   packed ??= succeed('npm', ['pack', '--pack-destination', folder], ROOT).then(({ stdout }) =>
     join(folder, stdout.trim().split('\n').at(-1)),
   )
   return packed
+}
+
+const tools = new Map()
+/** The folder of a package's commands. Each has its own, because every `node` package installs the same name. */
+export function tool(spec) {
+  if (!tools.has(spec)) {
+    const folder = outsideFolder({})
+    tools.set(
+      spec,
+      npmInstall(folder, [spec]).then(() => join(folder, 'node_modules/.bin')),
+    )
+  }
+  return tools.get(spec)
 }

@@ -22,7 +22,7 @@ export function installation(version) {
 export const { cucumber: CUCUMBER, cli: CLI } = installation(12)
 
 // One line, so that the lines of a step file keep their numbers.
-const PRELUDE = [
+export const PRELUDE = [
   `import * as cucumber from '@cucumber/cucumber'`,
   `import assert from 'node:assert/strict'`,
   `import { appendFileSync } from 'node:fs'`,

@@ -1,4 +1,4 @@
-// Runs the `core` tests or the `more` tests, two files at a time. Further arguments go to mocha.
+// Runs one selection of tests, two files at a time. Further arguments go to mocha.
 // With COVERAGE=true, every process that they start adds its coverage to what has been recorded.
 import { spawnSync } from 'node:child_process'
 import { join } from 'node:path'
@@ -6,6 +6,7 @@ import { join } from 'node:path'
 const CORE = ['function-steps', 'glue', 'isolation', 'locks', 'outcomes'].map((name) => `test/cucumber/${name}.test.ts`)
 const SELECTIONS = {
   core: [...CORE, 'test/unit/*.test.ts'],
+  browser: ['test/browser/*.test.ts'],
   more: ['test/{cucumber,compatibility}/*.test.ts', ...CORE.flatMap((file) => ['--ignore', file])],
 }
 

@@ -1,38 +1,22 @@
-import { defineBean, token } from 'cucumber-scenario-scope'
-import { chromium, type Browser, type Page } from 'playwright-core'
+import { defineBean, stepsWith } from 'cucumber-scenario-scope'
+import { definePlaywright } from 'cucumber-scenario-scope/playwright'
+import * as playwright from 'playwright-core'
 import { BROWSER, call, USUAL_TAX } from '../shop/client'
 import { startShop } from '../shop/shop'
 
-const CHROMIUM = token<Browser>('Chromium')
-export const PAGE = token<Page>('Page')
-export const ACCOUNT = token<{ id: number }>('Account')
-export const TAX = token<(percent: number) => Promise<unknown>>('Tax')
-
-defineBean({
-  provide: token<{ stop(): Promise<void> }>('Shop'),
-  scope: 'run',
-  eager: true,
-  useFactory: async () => ({ stop: await startShop() }),
-  dispose: (shop) => shop.stop(),
-})
-defineBean({ provide: CHROMIUM, useFactory: () => chromium.launch(BROWSER), dispose: (browser) => browser.close() })
-defineBean({
-  provide: PAGE,
+const { page } = definePlaywright(playwright, { launch: BROWSER })
+defineBean({ scope: 'run', eager: true, useFactory: async () => ({ stop: await startShop() }), dispose: 'stop' })
+const account = defineBean({
   scope: 'scenario',
-  inject: [CHROMIUM],
-  useFactory: (browser) => browser.newPage(),
-  dispose: (page) => page.close(),
+  useFactory: async () => (await call('POST', 'accounts')).id,
+  dispose: (id) => call('DELETE', `accounts/${id}`),
 })
-defineBean({
-  provide: ACCOUNT,
-  scope: 'scenario',
-  useFactory: () => call('POST', 'accounts'),
-  dispose: ({ id }) => call('DELETE', `accounts/${id}`),
-})
-defineBean({
-  provide: TAX,
+const setTax = defineBean({
   scope: 'scenario',
   lock: 'tax',
-  useFactory: () => (percent) => call('PUT', `tax/${percent}`),
+  useFactory: () => (percent: number) => call('PUT', `tax/${percent}`),
   dispose: (setTax) => setTax(USUAL_TAX),
 })
+
+export const accounts = stepsWith({ account })
+export const { Given, When, Then } = stepsWith({ account, page, setTax }, { readLock: 'tax' })

@@ -14,5 +14,9 @@ Feature: Every scenario is a first visit
       | Barbara |
 
   @no-browser
-  Scenario: A scenario without page objects needs no browser
+  Scenario: A scenario that names no page needs no browser
     Then the site answers a plain request
+
+  Scenario: Two users are logged in side by side
+    Then Ada is known by name
+    And Grace is known by name

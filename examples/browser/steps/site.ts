@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
-import { Component, PostConstruct, PreDestroy } from 'cucumber-scenario-scope'
+import { defineBean } from 'cucumber-scenario-scope'
 
 const GUEST_BOOK = `<!doctype html>
 <title>Guest book</title>
@@ -15,23 +15,12 @@ const GUEST_BOOK = `<!doctype html>
   sign.onclick = () => (document.cookie = 'name=' + (localStorage.name = guest.value))
 </script>`
 
-@Component()
-export class Site {
-  readonly #server = createServer((_request, response) =>
-    response.setHeader('content-type', 'text/html').end(GUEST_BOOK),
-  )
-
-  get url(): string {
-    return `http://127.0.0.1:${(this.#server.address() as AddressInfo).port}/`
-  }
-
-  @PostConstruct()
-  async start(): Promise<void> {
-    await once(this.#server.listen(0, '127.0.0.1'), 'listening')
-  }
-
-  @PreDestroy()
-  stop(): void {
-    this.#server.close().closeAllConnections()
-  }
-}
+export const site = defineBean({
+  scope: 'run',
+  async *useGenerator() {
+    const server = createServer((_request, response) => response.setHeader('content-type', 'text/html').end(GUEST_BOOK))
+    await once(server.listen(0, '127.0.0.1'), 'listening')
+    yield { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}` }
+    server.close().closeAllConnections()
+  },
+})

@@ -1,56 +1,36 @@
 import assert from 'node:assert/strict'
-import { Steps, Then, When } from 'cucumber-scenario-scope'
-import type { Browser } from 'playwright-core'
-import { BROWSER } from './browser'
-import { GuestBookPage } from './guest-book-page'
-import { Site } from './site'
+import type { Page } from 'playwright-core'
+import { Then, When } from './browser'
 
-@Steps()
-export class VisitSteps {
-  constructor(private readonly guestBook: GuestBookPage) {}
+const remembers = async (page: Page, name: string) =>
+  assert.deepEqual(await page.locator('output').allTextContents(), [name, name])
 
-  @When('I open the guest book')
-  open(): Promise<void> {
-    return this.guestBook.open()
-  }
+When('I open the guest book', ({ page }) => page.goto('/'))
 
-  @When('I sign as {string} and come back')
-  async sign(name: string): Promise<void> {
-    await this.guestBook.sign(name)
-    await this.guestBook.open()
-  }
+When('I sign as {string} and come back', async ({ page }, name) => {
+  await page.getByLabel('Name').fill(name)
+  await page.getByRole('button', { name: 'Sign' }).click()
+  await page.reload()
+})
 
-  @Then('it has no cookie and no stored name')
-  blank(): Promise<void> {
-    return this.remembers('')
-  }
+Then('it has no cookie and no stored name', ({ page }) => remembers(page, ''))
 
-  @Then('the cookie and the stored name are both {string}')
-  async remembers(name: string): Promise<void> {
-    assert.deepEqual(await this.guestBook.traces(), [name, name])
-  }
-}
+Then('the cookie and the stored name are both {string}', ({ page }, name) => remembers(page, name))
 
-@Steps()
-export class PlainRequestSteps {
-  constructor(private readonly site: Site) {}
+Then('{word} is known by name', { timeout: 20_000 }, async ({ actor }, name) => {
+  const page = await actor(name)
+  await page.goto('/')
+  await remembers(page, name)
+})
 
-  @Then('the site answers a plain request')
-  async answers(): Promise<void> {
-    assert.match(await (await fetch(this.site.url)).text(), /Guest book/)
-  }
-}
+Then('the site answers a plain request', async ({ request }) => {
+  assert.match(await (await request.get('/')).text(), /Guest book/)
+})
 
-@Steps({ inject: [BROWSER] })
-export class CrashSteps {
-  constructor(private readonly browser: Browser) {}
-
-  @When("the browser's process is killed")
-  async kill(): Promise<void> {
-    const { processInfo } = await (await this.browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo')
-    const main = processInfo.find(({ type }) => type === 'browser')
-    assert.ok(main)
-    process.kill(main.id, 'SIGKILL')
-    await new Promise((resolve) => this.browser.once('disconnected', resolve))
-  }
-}
+When("the browser's process is killed", async ({ browser }) => {
+  const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo')
+  const main = processInfo.find(({ type }) => type === 'browser')
+  assert.ok(main)
+  process.kill(main.id, 'SIGKILL')
+  await new Promise((resolve) => browser.once('disconnected', resolve))
+})

@@ -12,7 +12,7 @@ export function init(args: string[]): number {
     const options = [...EXAMPLES.keys()].filter(Boolean).join(' or ')
     throw new UsageError(`init takes no arguments but ${options}.`, 'run it in the folder of the project.')
   }
-  const project = readProject(example.packages)
+  const project = readProject(example.usesPlaywright === true)
   // A second run would take the first one's files for the user's, and add companions to them.
   const earlier = [USUAL.steps, ASIDE.steps].find((file) => existsSync(file))
   if (earlier) {
@@ -23,7 +23,9 @@ export function init(args: string[]): number {
   for (const [path, content] of filesFor(project, layout, example))
     console.log(`${createFile(path, content) ? 'created' : 'kept   '} ${path}`)
   const run = `${project.runner} cucumber-js${layout === ASIDE ? ` --config ${ASIDE.config}` : ''}`
-  console.log(['\nNext:', project.install, run].filter(Boolean).join('\n  '))
+  const playwright = project.playwright === 'playwright-core' ? project.playwright : 'playwright'
+  const browser = example.usesPlaywright && `${project.runner} ${playwright} install chromium`
+  console.log(['\nNext:', project.install, browser, run].filter(Boolean).join('\n  '))
   if (layout === ASIDE) {
     console.log(`\nThe example is in ${dirname(ASIDE.steps)}/, where your own suite and build do not look.`)
     console.log(`Copy what you need from ${ASIDE.config} into your own configuration, then delete both.`)

@@ -4,8 +4,7 @@ export interface Example {
   readonly feature: string
   readonly steps: string
   readonly hasDecorators: boolean
-  /** What it imports besides this library. */
-  readonly packages: readonly string[]
+  readonly usesPlaywright?: boolean
 }
 
 const FEATURE = `Feature: Fresh state in every scenario
@@ -75,8 +74,51 @@ Then('the story has an order of {int}', ({ orders }, total) => deepStrictEqual(o
 Then('the story has no order', ({ orders }) => deepStrictEqual(orders, []))
 `
 
+const BROWSER_FEATURE = `Feature: A fresh browser context in every scenario
+
+  Scenario: A name is remembered within its scenario
+    When I sign as Ada
+    Then the page greets Ada
+
+  Scenario: The next scenario starts empty
+    Then the page greets nobody
+`
+
+const BROWSER = `import { existsSync } from 'node:fs'
+import { stepsWith } from 'cucumber-scenario-scope'
+import { definePlaywright } from 'cucumber-scenario-scope/playwright'
+import * as playwright from 'playwright'
+
+// Playwright's own browser, from "playwright install chromium", or else the system's.
+const browsers = [playwright.chromium.executablePath(), '/usr/bin/chromium', '/usr/bin/chromium-browser', '/usr/bin/google-chrome']
+
+const { Before, When, Then } = stepsWith(
+  definePlaywright(playwright, {
+    launch: { executablePath: browsers.find((path) => existsSync(path)) },
+    context: { baseURL: 'http://localhost:3000' },
+  }),
+)
+
+// Stands in for your site. Delete it once baseURL leads there.
+const SITE = \`<h1></h1> <label>Name <input></label> <button onclick="localStorage.guest = document.querySelector('input').value">Sign</button>
+  <script>document.querySelector('h1').textContent = 'Hello, ' + (localStorage.guest ?? 'nobody')</script>\`
+Before(({ context }) => context.route('**/*', (route) => route.fulfill({ contentType: 'text/html', body: SITE })))
+
+When('I sign as {word}', async ({ page }, name) => {
+  await page.goto('/')
+  await page.getByLabel('Name').fill(name)
+  await page.getByRole('button', { name: 'Sign' }).click()
+})
+
+Then('the page greets {word}', async ({ page }, name) => {
+  await page.goto('/')
+  await page.getByRole('heading', { name: \`Hello, \${name}\` }).waitFor()
+})
+`
+
 /** By the option that selects each. */
 export const EXAMPLES = new Map<string | undefined, Example>([
-  [undefined, { feature: FEATURE, steps: FUNCTIONS, hasDecorators: false, packages: [] }],
-  ['--classes', { feature: FEATURE, steps: CLASSES, hasDecorators: true, packages: [] }],
+  [undefined, { feature: FEATURE, steps: FUNCTIONS, hasDecorators: false }],
+  ['--classes', { feature: FEATURE, steps: CLASSES, hasDecorators: true }],
+  ['--playwright', { feature: BROWSER_FEATURE, steps: BROWSER, hasDecorators: false, usesPlaywright: true }],
 ])

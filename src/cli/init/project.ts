@@ -12,6 +12,8 @@ export interface Project {
   readonly isOccupied: boolean
   /** The text of its tsconfig.json. */
   readonly tsconfig: string | undefined
+  /** Which of Playwright's packages it has, or is to get. */
+  readonly playwright: string
   /** What comes before the name of an installed command. */
   readonly runner: string
   /** The command that installs what is missing, if anything is. */
@@ -34,8 +36,7 @@ const MANAGERS = {
 }
 const CONFIG_EXTENSIONS = ['js', 'cjs', 'mjs', 'json', 'yaml', 'yml', 'ts', 'cts', 'mts']
 
-/** `extras` are further packages that the example needs. */
-export function readProject(extras: readonly string[]): Project {
+export function readProject(needsPlaywright: boolean): Project {
   const manifest = readManifest()
   const installed = { ...manifest.dependencies, ...manifest.devDependencies }
   const isEsm = manifest.type === 'module'
@@ -46,13 +47,15 @@ export function readProject(extras: readonly string[]): Project {
   const needsTsx = (name: Loader): boolean => hasNativeCompiler || (name === 'ts-node' && isEsm && node >= 22)
   const usable = LOADERS.filter((name) => name === 'tsx' || !needsTsx(name))
   const loader = usable.find((name) => name in installed) ?? (isEsm || hasNativeCompiler ? 'tsx' : 'ts-node')
+  const playwright =
+    ['@playwright/test', 'playwright', 'playwright-core'].find((name) => name in installed) ?? 'playwright'
   const needed = {
     'cucumber-scenario-scope': '',
     '@cucumber/cucumber': startsCucumber13(node) ? '@13' : '@12',
     [loader]: '',
     typescript: '@6.0',
     '@types/node': `@${node}`,
-    ...Object.fromEntries(extras.map((name) => [name, ''])),
+    ...(needsPlaywright && { [playwright]: '' }),
   }
   const missing = Object.entries(needed).flatMap(([name, version]) => (name in installed ? [] : name + version))
   const { add, runner } = MANAGERS[managerOf(manifest)]
@@ -63,6 +66,7 @@ export function readProject(extras: readonly string[]): Project {
     isOccupied: hasSuite(manifest) || compilesStrayFiles(tsconfig ?? ''),
     tsconfig,
     runner,
+    playwright,
     install: missing.length > 0 ? `${add} -D ${missing.join(' ')}` : undefined,
   }
 }

@@ -49,7 +49,7 @@ export function filesFor(project: Project, layout: Layout, example: Example): Ma
     [layout.config, cucumberConfig(project, layout, tsconfigFile)],
     [tsconfigFile, tsconfig(project, layout, tsconfigFile, example)],
     [layout.feature, example.feature],
-    [layout.steps, example.steps],
+    [layout.steps, example.steps.replace("from 'playwright'", `from '${project.playwright}'`)],
   ])
   // Cucumber warns in every run that has `requireModule` and no `require`, so ES modules register from a file.
   const tsx = project.loader === 'tsx' ? "import { register } from 'tsx/esm/api'\n\nregister()\n" : ''

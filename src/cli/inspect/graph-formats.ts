@@ -3,6 +3,7 @@ import type { Graph } from '../../container/plan/graph'
 import { isDirect, type Link, type Plan } from '../../container/plan/plan'
 import { claimOfBean } from '../../parallel/locks/bean-locks'
 import { isEmpty, tagsOf } from '../../parallel/locks/claims'
+import type { CallSite } from '../../platform/call-site'
 
 export interface BeanNode {
   readonly id: string
@@ -44,8 +45,10 @@ export function describeBeans(graph: Graph): BeanNode[] {
   }))
 }
 
+/** One that needs nothing, or a hook of the library's own. */
 function isBareStep(plan: Plan): boolean {
-  return plan.isStep && plan.links.length === 0 && isEmpty(claimOfBean(plan))
+  const isOurs = (): boolean => !(plan.definition.site as CallSite).isKnown
+  return plan.isStep && ((plan.links.length === 0 && isEmpty(claimOfBean(plan))) || isOurs())
 }
 
 /** A prototype lives as long as its holder, so its edge may be a proxy for some holders only. */

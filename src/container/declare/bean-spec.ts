@@ -61,6 +61,9 @@ export const SOURCE_RULES: Rules = {
   dispose: DISPOSER,
 }
 
+// A package such as our `/playwright` declares beans for the user, whose line is the one to show.
+const THROUGH_A_HELPER = 3
+
 /** Declares a bean, and returns its token. */
 export function defineBean<T, const D extends readonly Injectable[] = readonly []>(
   spec: OwnTokenBeanSpec<T, D>,
@@ -68,7 +71,7 @@ export function defineBean<T, const D extends readonly Injectable[] = readonly [
 /** Declares the bean of the class or token in `provide`: a singleton unless told otherwise. */
 export function defineBean<T, const D extends readonly Injectable[] = readonly []>(spec: BeanSpec<T, D>): Declaration
 export function defineBean(given: unknown): unknown {
-  const site = new CallSite(defineBean)
+  const site = new CallSite(defineBean, THROUGH_A_HELPER)
   const spec = given as UncheckedSpec
   // A `provide` that is undefined comes from an import cycle, which the start-up check reports.
   if (typeof spec !== 'object' || spec === null || Array.isArray(spec) || 'provide' in spec)

@@ -70,7 +70,7 @@ export function stepsWith<Named extends { readonly [Name in keyof Named]: Inject
   checkOptions('stepsWith', site, options, { tags: TEXT, ...LOCK_RULES })
   if (options.tags !== undefined) tagCondition(options.tags, site)
   const support = install()
-  if (support) support.hasStepFunctions = true
+  if (support && site.isKnown) support.hasStepFunctions = true
   const named: NamedBeans = { beans: { ...beans }, site, ...options }
   return {
     Given: stepFunction('Given', named),

@@ -27,9 +27,13 @@ export function callInScenario(call: Call): unknown {
   if (call.isAfterHook) attempt.result = (args[0] as ITestCaseHookParameter | undefined)?.result
   runner.attempts.latestCall = call
   try {
+    attempt.setTimeLimit(call.timeout)
     if (call.takesCallback) return callWithCallback(call, runner, attempt)
     const result = code.apply(world, args)
-    if (!isAwaitable(result, undefined)) return result
+    if (!isAwaitable(result, undefined)) {
+      attempt.setTimeLimit(-1)
+      return result
+    }
     return new Promise((resolve, reject) => {
       const finished = watch(call, runner, attempt, reject)
       Promise.resolve(result).then(
@@ -99,6 +103,7 @@ function watch(call: Call, runner: Runner, attempt: Attempt, fail: (error: Error
     attempt.unfinishedCalls--
     stopTimer(timer)
     if (error) noteFailure(call, runner, attempt, error)
+    else if (isCurrent(call, runner, attempt)) attempt.setTimeLimit(-1)
   }
 }
 
@@ -106,7 +111,9 @@ function noteFailure(call: Call, runner: Runner, attempt: Attempt, error: unknow
   runner.explain(error, call.method !== undefined)
   suggestShape(error, attempt.store.runtime.graph)
   if (isCurrent(call, runner, attempt)) attachStory(attempt)
-  if (runner.attempts.latestCall === call) runner.attempts.latestCall = undefined
+  if (runner.attempts.latestCall !== call) return
+  runner.attempts.latestCall = undefined
+  attempt.setTimeLimit(-1)
 }
 
 function isCurrent(call: Call, runner: Runner, attempt: Attempt): boolean {
