@@ -5,7 +5,8 @@ import type { APIRequestContext, BrowserContext, Frame, Page } from 'playwright-
 import type { Scenario } from '../index'
 
 // Before a suite can fake them.
-export const { setInterval, clearInterval, setTimeout } = globalThis
+const { setInterval, clearInterval } = globalThis
+export const { setTimeout } = globalThis
 const now = performance.now.bind(performance)
 
 /** Playwright's own default. */

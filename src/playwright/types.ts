@@ -12,7 +12,8 @@ export interface PlaywrightModule {
 export type BrowserOf<P extends PlaywrightModule> = Awaited<ReturnType<P['chromium']['launch']>>
 export type ContextOf<P extends PlaywrightModule> = Awaited<ReturnType<BrowserOf<P>['newContext']>>
 export type PageOf<P extends PlaywrightModule> = Awaited<ReturnType<ContextOf<P>['newPage']>>
-export type ContextOptionsOf<P extends PlaywrightModule> = NonNullable<Parameters<BrowserOf<P>['newContext']>[0]>
+export type ContextOptionsOf<P extends PlaywrightModule> =
+  BrowserOf<P> extends { newContext(options?: infer Options): unknown } ? NonNullable<Options> : never
 
 /** As in Playwright Test. */
 export type ScreenshotMode = 'off' | 'on' | 'only-on-failure' | 'on-first-failure'

@@ -146,10 +146,12 @@ When('I pay {price}', (_, price: number) => price)`
     })
     const { stdout } = await suite('', undefined, { files: { 'wrong.ts': source, 'tsconfig.json': tsconfig } }).node([
       require.resolve('typescript/bin/tsc'),
+      '--pretty',
+      'false',
     ])
     const errors = stdout.trim().split(/\n(?=wrong)/)
     expect(
-      errors.map((error) => [/\(\d+/.exec(error)[0], error.split('\n').length <= 3]),
+      errors.map((error) => [/\(\d+/.exec(error)?.[0], error.split('\n').length <= 3]),
       stdout,
     ).to.eql(['(3', '(4', '(5'].map((line) => [line, true]))
     expect(stdout)

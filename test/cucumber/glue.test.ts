@@ -297,7 +297,7 @@ describe('steps and hooks', () => {
 
   const refused = [
     [() => Given(), '@Given has no pattern (HERE).'],
-    [() => Given('a step', () => {}), "Fix: import Given from '@cucumber/cucumber' for a plain function step."],
+    [() => Given('a step', () => {}), "or import Given from '@cucumber/cucumber' for a plain function step."],
     [() => Given('a step', { order: 1 }), '@Given has no option "order" (HERE).'],
     [() => Given('a step', { timeout: 1.5 }), 'give whole milliseconds, or -1 for none.'],
     [() => BeforeStep({ name: 'x' }), '@BeforeStep has no option "name"'],

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { LIBRARY, project } from './project'
 
-export const CHROMIUM = ['chromium-headless-shell', 'chromium']
+const CHROMIUM = ['chromium-headless-shell', 'chromium']
   .flatMap((name) => process.env.PATH.split(':').map((folder) => join(folder, name)))
   .find(existsSync)
 export const LAUNCH = { executablePath: CHROMIUM, args: ['--disable-quic'] }
