@@ -20,11 +20,12 @@ const LAYERS = [
   ['cucumber/lifecycle/run'],
   ['cucumber/lifecycle/hooks'],
   ['cucumber/glue'],
+  ['balance'],
   ['cli', 'pool', 'tsflow', 'web'],
   [''],
   ['playwright'],
 ]
-const KNOWS_CUCUMBER = /^(cucumber\/|cli\/|playwright\/|tsflow\/|(index|register|snippets)\.ts$)/
+const KNOWS_CUCUMBER = /^(balance\/|cucumber\/|cli\/|playwright\/|tsflow\/|(index|register|snippets)\.ts$)/
 // The files that may import each other.
 const CIRCLES = [
   /^container\/resolve\//,

@@ -11,9 +11,21 @@ Commands:
        --playwright           With a browser.
   check                       Run the start-up check, without building a bean.
   graph                       Print the beans, their scopes and their dependencies.
-  bisect [cucumber-js args]   Find the earlier scenarios that make a later one fail.
+  bisect                      Find the earlier scenarios that make a later one fail.
+       --report <file>        Explain the failures in a run's message or HTML report.
+       --parallel <n>         Make a parallel run, and explain its failures.
+  shake                       Try a passing suite in other orders, twice, and with --parallel in forced overlaps.
+       --budget <time>        When to stop: 10m unless said.
+       --seed <text>          Repeat an earlier shake.
+  replay                      Run the trial that a finding of bisect or shake has printed.
+  timings <report>...         Show where the time of a run or its shards went, and what would shorten it.
+       --html <file>          Draw a timeline.
+       --save <file>          Store each scenario's duration, for the plugin cucumber-scenario-scope/balance.
 
-check, graph and bisect take the arguments of cucumber-js, such as:
+bisect and shake run the suite many times, against whatever it talks to. They write none of its reports.
+       --reset <command>      Runs before each trial, for state in files or a database.
+
+All but init and timings take the arguments of cucumber-js, such as:
   -p, --profile <name>        A profile of the Cucumber configuration (repeatable).
   -c, --config <file>         The Cucumber configuration file.
       --world-parameters <json>
@@ -22,8 +34,8 @@ Option of graph:
   -f, --format <format>       text (the default), mermaid or json.
 
 Exit codes:
-  0    Done. For bisect: a polluter was found.
-  1    The check found problems. For bisect: no polluter was found.
+  0    Done. For bisect: a cause was found. For shake: no finding.
+  1    The check found problems. For bisect: no cause was found. For shake and replay: a scenario failed.
   2    Wrong usage, or the project could not be loaded.
   130  Interrupted.
 `
@@ -36,6 +48,9 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['check', async () => (await import('./inspect/command.js')).check],
   ['graph', async () => (await import('./inspect/command.js')).graph],
   ['bisect', async () => (await import('./bisect/command.js')).bisect],
+  ['shake', async () => (await import('./shake/command.js')).shake],
+  ['replay', async () => (await import('./trials/replay.js')).replay],
+  ['timings', async () => (await import('./timings/command.js')).timings],
 ])
 
 async function main([name, ...args]: string[]): Promise<number> {

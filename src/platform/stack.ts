@@ -10,7 +10,9 @@ export interface Frame {
   readonly name: string
 }
 
-const LIBRARY_FOLDERS = ['dist', 'src'].map((folder) => join(__dirname, '..', '..', folder) + sep)
+/** The only use of `__dirname`, which is another folder of the same depth in the bundle. */
+export const PACKAGE_FOLDER = join(__dirname, '..', '..')
+const LIBRARY_FOLDERS = ['dist', 'src'].map((folder) => join(PACKAGE_FOLDER, folder) + sep)
 // What tsc, swc, esbuild and Babel add to a file to apply its decorators.
 const DECORATOR_HELPER = /(?:^|\.)(?:__decorate\w*|__esDecorate|_ts_decorate|_?applyDec\w*|_applyMemberDec\w*)$/
 

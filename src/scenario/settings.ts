@@ -24,6 +24,8 @@ export interface Settings extends ContainerSettings {
   auditIgnore?: string | readonly string[]
   /** Whether to undo what each scenario left behind. `SCENARIO_SCOPE_RESTORE` wins when it is set. The default is `false`. */
   restore?: boolean
+  /** Whether reports say how long beans and locks took. `SCENARIO_SCOPE_TIMINGS` wins when it is set. The default is `false`. */
+  timings?: boolean
   /** Whether a failed scenario's `StoryContext` is attached to the report. The default is `true`. */
   attachStoryContext?: boolean
   /** Whether SIGINT, SIGTERM and SIGHUP dispose all beans before they end the run. The default is `true`. */
@@ -52,6 +54,7 @@ export function configure(settings: Settings): void {
     audit: AUDIT_MODE,
     auditIgnore: TEXTS,
     restore: FLAG,
+    timings: FLAG,
     attachStoryContext: FLAG,
     handleSignals: FLAG,
   }
@@ -85,11 +88,12 @@ export function auditMode(): NonNullable<Settings['audit']> {
 }
 
 /** @internal */
-export function isRestoring(): boolean {
-  const text = process.env.SCENARIO_SCOPE_RESTORE?.trim()
-  if (!text) return configured.settings.restore ?? false
+export function isSwitchedOn(setting: 'restore' | 'timings'): boolean {
+  const variable = `SCENARIO_SCOPE_${setting.toUpperCase()}`
+  const text = process.env[variable]?.trim()
+  if (!text) return configured.settings[setting] ?? false
   if (/^(true|1|false|0)$/i.test(text)) return /^(true|1)$/i.test(text)
-  throw new DefinitionError(`SCENARIO_SCOPE_RESTORE is ${JSON.stringify(text)}.`, 'set it to true or false.')
+  throw new DefinitionError(`${variable} is ${JSON.stringify(text)}.`, 'set it to true or false.')
 }
 
 /** @internal */

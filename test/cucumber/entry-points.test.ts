@@ -1,4 +1,4 @@
-import { cpSync } from 'node:fs'
+import { cpSync, readFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { expect } from 'chai'
@@ -18,31 +18,25 @@ function copyPackage(folder) {
 }
 
 describe('the entry points', () => {
-  it('load nothing but reflect-metadata and Cucumber, and no edge, from the main one', async () => {
+  it('load one bundle from the main one, and no package that Cucumber does not', async () => {
     const loaded = await evaluate(`
       require('@cucumber/cucumber')
       const before = new Set(Object.keys(require.cache))
       require('cucumber-scenario-scope').createContainer()
       console.log(JSON.stringify(Object.keys(require.cache).filter((file) => !before.has(file))))`)
-    const folders = new Set(loaded.map((file) => /(?:node_modules|dist)\/([^/]+)/.exec(file)[1]))
-    expect([...folders].filter((name) => name !== 'reflect-metadata')).to.have.members([
+    expect(loaded.map((file) => file.replace(/.*\/(node_modules|dist)\//, ''))).to.have.members([
       'index.js',
       'standalone.js',
-      'platform',
-      'container',
-      'properties',
-      'scenario',
-      'audit',
-      'parallel',
-      'create-container.js',
-      'cucumber',
+      'bundle/core.js',
     ])
-    expect(loaded.flatMap((file) => /(audit|parallel)\/.*/.exec(file)?.[0] ?? [])).to.have.members([
-      'audit/define-probe.js',
-      'audit/errors.js',
-      'parallel/errors.js',
-      'parallel/outcomes.js',
-    ])
+  })
+
+  it('map a frame in the bundle to its source', async () => {
+    const source = `try { require('cucumber-scenario-scope').createContainer().createChild('none') }
+      catch (error) { console.log(JSON.stringify(error.stack)) }`
+    const [, file, line] = /\((.*):(\d+):\d+\)/.exec(await evaluate(source, ROOT, '--enable-source-maps'))
+    expect(file).to.equal(join(ROOT, 'src/container/resolve/store.ts'))
+    expect(readFileSync(file, 'utf8').split('\n')[line - 1]).to.contain('There is no scope')
   })
 
   it('give import and require the same names and the same objects', async () => {

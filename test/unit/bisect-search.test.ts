@@ -1,6 +1,6 @@
 import { expect } from 'chai'
 import fc from 'fast-check'
-import { findPolluters } from '../../dist/cli/bisect/search'
+import { findPolluters } from '../../dist/cli/trials/search'
 
 const upTo = (length) => Array.from({ length }, (_, index) => index)
 

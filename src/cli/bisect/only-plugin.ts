@@ -1,5 +1,5 @@
 // A Cucumber plugin that runs exactly the listed scenarios, in that order. Paths cannot: they run in file order.
-import { placeOf } from './protocol'
+import { placeOf } from '../report/model'
 
 interface Filterable {
   readonly pickle: { readonly uri: string }
@@ -16,7 +16,10 @@ export = {
   coordinator({ options, transform }: Context): void {
     transform('pickles:order', (pickles) => {
       const byPlace = new Map(pickles.map((it) => [placeOf({ uri: it.pickle.uri, line: it.location.line }), it]))
-      return options.only.flatMap((place) => byPlace.get(place) ?? [])
+      // Copies, because Cucumber tells its scenarios apart by identity, and one may be listed twice.
+      return options.only
+        .flatMap((place) => byPlace.get(place) ?? [])
+        .map((it) => ({ ...it, pickle: { ...it.pickle } }))
     })
   },
 }

@@ -7,7 +7,7 @@ import { latestSupportCode } from '../../cucumber/lifecycle/hooks/install'
 import { MISPLACED_REGISTER, REGISTER } from '../../cucumber/lifecycle/support/register-entry'
 import { checkedHost } from '../../cucumber/lifecycle/support/start-up-check'
 import { warn } from '../../platform/warn'
-import { configurationFor } from '../cucumber-arguments'
+import { configurationFor } from '../../cucumber/internals/command-line'
 import { EXIT, UsageError } from '../exit'
 import { describeBeans, type BeanNode } from './graph-formats'
 

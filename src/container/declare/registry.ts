@@ -1,5 +1,5 @@
 // Everything that has been declared so far.
-import { resolve } from 'node:path'
+import { PACKAGE_FOLDER } from '../../platform/stack'
 import type { CallSite } from '../../platform/call-site'
 import { evaluatingModule, withoutEvicted, type EvaluatedModule } from '../../platform/evaluating-module'
 import { DefinitionError } from '../errors'
@@ -47,7 +47,7 @@ export const registry = {
 /** @internal The folder of every copy of this library in the process. Each has a registry of its own. */
 export const loadedCopies = ((globalThis as Record<symbol, Set<string>>)[Symbol.for('cucumber-scenario-scope')] ??=
   new Set())
-loadedCopies.add(resolve(__dirname, '..', '..', '..'))
+loadedCopies.add(PACKAGE_FOLDER)
 
 /** @internal */
 export function declare(entry: Entry, owner: Key | Declaration = new Declaration()): Declaration {

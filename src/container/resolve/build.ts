@@ -86,6 +86,17 @@ function startBeansBehindProxies(slot: Slot): void {
 }
 
 function construct(slot: Slot, inputs: unknown[], extra: Extra): Pending {
+  const stop = slot.store.runtime.time?.('start', slot)
+  if (!stop) return constructUntimed(slot, inputs, extra)
+  let work: Pending
+  try {
+    return (work = constructUntimed(slot, inputs, extra)?.finally(stop))
+  } finally {
+    if (!work) stop()
+  }
+}
+
+function constructUntimed(slot: Slot, inputs: unknown[], extra: Extra): Pending {
   const { runtime, scope } = slot.store
   if (scope === runtime.graph.swapScope) return followRecipe(slot, inputs, extra)
   return constructOutside(slot, inputs, extra)

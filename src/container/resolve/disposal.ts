@@ -65,9 +65,11 @@ async function dispose(slot: Slot, failures: DisposalFailure[]): Promise<void> {
   const { instance, plan, disposers = [] } = slot
   const { runtime } = slot.store
   slot.disposers = undefined
+  const stop = runtime.time?.('dispose', slot)
   for (const disposer of disposers) {
     await runDisposer(plan, () => disposer.call(instance), { limit: runtime.disposeTimeout, instance }, failures)
   }
+  stop?.()
   runtime.managed.delete(instance as object)
 }
 

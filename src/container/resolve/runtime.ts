@@ -49,6 +49,8 @@ export class Runtime {
   readonly managed = new WeakSet<object>()
   /** Sees each bean as it becomes ready. */
   observe: ((slot: Slot) => void) | undefined = undefined
+  /** Is called as a bean's own start or disposal begins, and the result when it has ended. */
+  time: ((kind: 'start' | 'dispose', slot: Slot) => () => void) | undefined = undefined
   /** Encloses the start and the disposal of each bean that outlives the swap scope. */
   aroundLongerLived: (<T>(work: () => T) => T) | undefined = undefined
   /** The bean outside the swap scope whose constructor, factory or start method is on the stack. */

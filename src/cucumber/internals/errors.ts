@@ -9,3 +9,10 @@ export class SetupError extends ScenarioScopeError {
     keepUsersFrames(this)
   }
 }
+
+/** A command line that cannot be followed. */
+export class UsageError extends ScenarioScopeError {
+  constructor(problem: string, fix: string = 'see `scenario-scope --help`.') {
+    super(problem, fix)
+  }
+}

@@ -15,6 +15,7 @@ import type { Role } from '../roles/role'
 import type { SupportCode } from '../support/support-code'
 import { HeldLocks } from './held-locks'
 import { detailsOf } from './scenario-details'
+import type { Stopwatch } from './stopwatch'
 import { uncaughtError, type UncaughtErrors } from './uncaught-errors'
 
 interface Surroundings {
@@ -22,6 +23,7 @@ interface Surroundings {
   readonly role: Role
   readonly outcomes: Outcomes
   readonly uncaught: UncaughtErrors
+  readonly stopwatch: Stopwatch | undefined
 }
 
 interface Latest {
@@ -57,7 +59,7 @@ export class Attempts {
     private readonly host: ScenarioHost,
     private readonly around: Surroundings,
   ) {
-    this.#locks = new HeldLocks(host, around.support, around.role)
+    this.#locks = new HeldLocks(host, around.support, around.role, around.stopwatch)
     this.#firstParameters = structuredClone(host.parameters)
   }
 
@@ -169,6 +171,7 @@ export class Attempts {
     await nextTurn()
     const { failure, warning } = this.audit ? await this.audit.finish(attempt) : NO_FINDINGS
     if (warning) attempt.write('log', [warning.message])
+    this.around.stopwatch?.attachTo(attempt)
     if (failure) errors.push((latest.leak = failure))
     for (const error of this.around.uncaught.ofAttempt.splice(0))
       errors.push(uncaughtError(`Code in ${attempt.label}`, error))

@@ -9,6 +9,7 @@ import { loadLocks, mentionsLocks } from '../support/load-locks'
 import type { ScenarioLocks } from '../support/scenario-locks'
 import type { SupportCode } from '../support/support-code'
 import { lineOf } from './scenario-details'
+import type { Stopwatch } from './stopwatch'
 
 export class HeldLocks {
   #claim: Claim | undefined
@@ -18,6 +19,7 @@ export class HeldLocks {
     private readonly host: ScenarioHost,
     private readonly support: SupportCode,
     private readonly role: Role,
+    private readonly stopwatch: Stopwatch | undefined,
   ) {
     const { runtime } = host.root
     if (!runtime.graph.hasLocks) return
@@ -39,7 +41,8 @@ export class HeldLocks {
       this.#claim = this.#locks.claimOf(pickle)
     }
     const describe = (): string => `the scenario ${JSON.stringify(pickle.name)} (${pickle.uri}:${lineOf(hook)})`
-    return this.role.takeLocks({ claim: this.#claim, isRetry, describe })
+    const granting = this.role.takeLocks({ claim: this.#claim, isRetry, describe })
+    return this.stopwatch ? this.stopwatch.timeWait(this.#claim, granting) : granting
   }
 
   /** Tells the attempt which values it holds. Where nothing had to be granted, no other scenario holds any. */

@@ -9,11 +9,12 @@ import { hideOwnFrames } from '../../../platform/stack'
 import { nextTurn } from '../../../platform/timers'
 import { bypassStderrStream } from '../../../platform/warn'
 import type { ScenarioHost } from '../../../scenario/host'
-import { auditMode, configured, isRestoring, listOf } from '../../../scenario/settings'
+import { auditMode, configured, isSwitchedOn, listOf } from '../../../scenario/settings'
 import type { Role } from '../roles/role'
 import { checkedHost } from '../support/start-up-check'
 import type { SupportCode } from '../support/support-code'
 import { Attempts } from './attempts'
+import type { Stopwatch } from './stopwatch'
 import { UncaughtErrors } from './uncaught-errors'
 
 export class Runner {
@@ -22,6 +23,7 @@ export class Runner {
   readonly attempts: Attempts
   /** Never, in a coordinator. */
   hasStarted = false
+  readonly #stopwatch: Stopwatch | undefined
   #audit: Audit | undefined
   #owesEagerBeans = false
 
@@ -35,7 +37,14 @@ export class Runner {
     bypassStderrStream()
     this.host = checkedHost(support, parameters, (slot) => this.#makeStandIn(slot))
     this.uncaught = new UncaughtErrors(this.host)
-    this.attempts = new Attempts(this.host, { support, role, outcomes, uncaught: this.uncaught })
+    this.#stopwatch = this.#openStopwatch()
+    this.attempts = new Attempts(this.host, {
+      support,
+      role,
+      outcomes,
+      uncaught: this.uncaught,
+      stopwatch: this.#stopwatch,
+    })
   }
 
   get isIdle(): boolean {
@@ -82,6 +91,7 @@ export class Runner {
     const audit = this.#audit
     await this.attempts.endLeftover()
     await this.uncaught.during(host.close().then(nextTurn))
+    this.#stopwatch?.tellTheRest()
     if (!audit) return
     audit.close()
     if (audit.summary.tallies.length > 0) await this.role.report(audit.summary.tallies)
@@ -97,9 +107,19 @@ export class Runner {
     return standInFor(slot, this.role.runBeans(slot.store.runtime))
   }
 
+  #openStopwatch(): Stopwatch | undefined {
+    if (!isSwitchedOn('timings')) return undefined
+    const { Stopwatch } = require('./stopwatch') as typeof import('./stopwatch')
+    return new Stopwatch(this.host.root.runtime)
+  }
+
   /** A run without the audit does not pay for loading it. */
   #openAudit(): Audit | undefined {
-    const settings = { mode: auditMode(), restores: isRestoring(), ignored: listOf(configured.settings.auditIgnore) }
+    const settings = {
+      mode: auditMode(),
+      restores: isSwitchedOn('restore'),
+      ignored: listOf(configured.settings.auditIgnore),
+    }
     if (settings.mode === 'off' && !settings.restores) return undefined
     const { Audit } = require('../../../audit/audit') as typeof import('../../../audit/audit')
     return new Audit(this.host.root.runtime, { ...settings, glue: () => this.support.functions })

@@ -3,7 +3,7 @@ import { registry, unclaimedMembers } from '../../../container/declare/registry'
 import { DefinitionError } from '../../../container/errors'
 import type { Slot } from '../../../container/resolve/slot'
 import { ScenarioHost } from '../../../scenario/host'
-import { auditMode, isRestoring } from '../../../scenario/settings'
+import { auditMode, isSwitchedOn } from '../../../scenario/settings'
 import { secondLibraryProblems } from '../../internals/copies'
 import type { SupportCode } from './support-code'
 
@@ -15,7 +15,8 @@ export function checkedHost(
 ): ScenarioHost {
   // Each throws if its variable of the environment is invalid.
   auditMode()
-  isRestoring()
+  isSwitchedOn('restore')
+  isSwitchedOn('timings')
   const glueProblems = support ? [...support.problems, ...runScopeProblems(support)] : []
   return new ScenarioHost({
     parameters,

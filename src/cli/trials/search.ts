@@ -7,7 +7,7 @@ export type Verdict<T> =
   { readonly kind: 'fails alone' | 'flaky' } | { readonly kind: 'polluted'; readonly polluters: readonly T[] }
 
 // A failure that comes half the time by chance gets through the final trials once in 64.
-const CONFIRMATIONS = 3
+export const CONFIRMATIONS = 3
 
 /** `narrowed` hears of each smaller set that still makes the victim fail. */
 export async function findPolluters<T>(
@@ -63,4 +63,31 @@ async function reduce<T>(
     narrowed(needed)
   }
   return needed
+}
+
+/**
+ * The few of `suspects` that `shows` needs, confirmed with and without them. One alone is the usual cause, so it tries
+ * each of `likely`, then halves the suspects, which runs each of them once at most. Only then does it look for several.
+ */
+export async function findCause<T>(
+  suspects: readonly T[],
+  likely: readonly T[],
+  shows: Trial<T>,
+): Promise<T[] | undefined> {
+  const isConfirmed = async (cause: readonly T[]): Promise<boolean> => {
+    for (let round = 0; round < CONFIRMATIONS; round++) if (!(await shows(cause)) || (await shows([]))) return false
+    return true
+  }
+  for (const suspect of likely) if (await isConfirmed([suspect])) return [suspect]
+  if (suspects.length === 0) return undefined
+  let rest = suspects
+  // The later half, because what came last cannot have been cleaned up since.
+  while (rest.length > 1) {
+    const later = rest.slice(rest.length >> 1)
+    rest = (await shows(later)) ? later : rest.slice(0, rest.length >> 1)
+  }
+  if (await isConfirmed(rest)) return [...rest]
+  if (suspects.length === 1 || !(await shows(suspects)) || !(await shows(suspects))) return undefined
+  const several = await reduce(suspects, shows, () => {})
+  return several && (await isConfirmed(several)) ? several : undefined
 }

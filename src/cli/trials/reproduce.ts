@@ -3,8 +3,8 @@ import { relative, sep } from 'node:path'
 import { loadSources } from '@cucumber/cucumber/api'
 import { CUCUMBER } from '../../cucumber/internals/version'
 import { escapeRegExp } from '../../platform/escape-regexp'
-import { configurationFor, splitArguments, wordsWithout } from '../cucumber-arguments'
-import { placeOf, type Outcome, type Place } from './protocol'
+import { configurationFor, splitArguments, wordsWithout } from '../../cucumber/internals/command-line'
+import { placeOf, type Place, type Scenario } from '../report/model'
 
 // Enough to meet any order of four scenarios, almost surely.
 const SEEDS = Array.from({ length: 150 }, (_, seed) => `random:${seed + 1}` as const)
@@ -13,7 +13,11 @@ const SHAPE_THE_RUN = ['--order', '--parallel', '--retry', '--retry-tag-filter',
 const NO_SCENARIO = '@none and not @none'
 
 export function pluginSpecifier(): string {
-  return shippedFile('./only-plugin')
+  return shippedFile('../bisect/only-plugin')
+}
+
+export function isBalance(specifier: string): boolean {
+  return /(cucumber-scenario-scope|dist)[\\/]balance\b/.test(specifier)
 }
 
 /** One `file:line:line` for each file. Cucumber finds files by glob, but the lines by the path as it is written. */
@@ -24,7 +28,7 @@ export function pathsOf(places: readonly Place[]): string[] {
   return [...paths].flatMap(([uri, withLines]) => (escaped(uri) === uri ? withLines : [escaped(uri), withLines]))
 }
 
-export async function reproducingArguments(args: readonly string[], only: readonly Outcome[]): Promise<string[]> {
+export async function reproducingArguments(args: readonly string[], only: readonly Scenario[]): Promise<string[]> {
   const parsed = splitArguments(args)
   const kept = wordsWithout(parsed, SHAPE_THE_RUN)
   const serial = await serialOptions(kept)
@@ -34,7 +38,8 @@ export async function reproducingArguments(args: readonly string[], only: readon
   const wanted = only.map(placeOf)
 
   for (const candidate of [byPath, [...byPath, ...names]]) {
-    const { sources } = await configurationFor(candidate)
+    const { sources, plugins } = await configurationFor(candidate)
+    if (only.length > 1 && plugins?.specifiers.some(isBalance)) break
     for (const order of ['defined', ...(only.length <= 4 ? SEEDS : [])] as const) {
       const { plan } = await loadSources({ ...sources, order })
       const planned = plan.map(({ uri, location }) => placeOf({ uri, line: location.line }))
@@ -59,7 +64,7 @@ async function serialOptions(args: readonly string[]): Promise<string[]> {
     ...(runtime.parallel > 0 ? ['--parallel', '0'] : []),
     ...(await retries()),
     ...(sources.shard ? ['--shard', '1/1'] : []),
-    ...(runtime.failFast ? ['--config', shippedFile('./without-fail-fast')] : []),
+    ...(runtime.failFast ? ['--config', shippedFile('../bisect/without-fail-fast')] : []),
   ]
 }
 

@@ -1,6 +1,6 @@
 // Splits a cucumber-js command line, and loads the configuration that it stands for.
-import { loadConfiguration, type IRunConfiguration } from '@cucumber/cucumber/api'
-import { UsageError } from './exit'
+import { loadConfiguration, type IRunConfiguration, type IRunEnvironment } from '@cucumber/cucumber/api'
+import { UsageError } from './errors'
 
 export interface Argument {
   /** The option's long name, or `undefined` for a feature path. */
@@ -10,7 +10,7 @@ export interface Argument {
   readonly words: readonly string[]
 }
 
-const FLAGS = /^--(backtrace|dry-run|exit|force-exit|fail-fast|publish|publish-quiet|strict|no-strict)$/
+const FLAGS = /^--(backtrace|dry-run|exit|force-exit|fail-fast|publish|publish-quiet|strict|no-strict|together)$/
 const LONG_NAMES: Readonly<Record<string, string>> = {
   '-b': '--backtrace',
   '-c': '--config',
@@ -46,14 +46,20 @@ export function wordsWithout(parsed: readonly Argument[], options: readonly (str
   return parsed.filter(({ name }) => !options.includes(name)).flatMap(({ words }) => words)
 }
 
-export async function configurationFor(words: readonly string[]): Promise<IRunConfiguration> {
+export async function configurationFor(
+  words: readonly string[],
+  environment?: IRunEnvironment,
+): Promise<IRunConfiguration> {
   const parsed = splitArguments(words)
   // Configuration files are code, and some look at the command line.
   process.argv.splice(2, Infinity, ...words)
-  const { runConfiguration } = await loadConfiguration({
-    file: valuesOf(parsed, '--config').at(-1),
-    profiles: valuesOf(parsed, '--profile'),
-    provided: wordsWithout(parsed, ['--config', '--profile']),
-  })
+  const { runConfiguration } = await loadConfiguration(
+    {
+      file: valuesOf(parsed, '--config').at(-1),
+      profiles: valuesOf(parsed, '--profile'),
+      provided: wordsWithout(parsed, ['--config', '--profile']),
+    },
+    environment,
+  )
   return runConfiguration
 }
