@@ -5,20 +5,20 @@ import { refresh } from '../container/resolve/refresh'
 import type { Runtime } from '../container/resolve/runtime'
 import { warnOnce } from '../platform/warn'
 import type { Attempt } from '../scenario/attempt'
-import { BeanCheck } from './bean-check'
-import { BuiltInCheck } from './built-in-check'
+import { BeanCheck } from './checks/beans'
+import { BuiltInCheck } from './checks/built-ins'
 import type { AuditError } from './errors'
-import { Excuses } from './excuses'
-import { generalized, isWithin, type Check, type Finding } from './finding'
-import { HandleCheck } from './handle-check'
-import { KeptHandles } from './kept-handles'
-import { ModuleCheck } from './module-check'
-import type { Origin } from './origins'
-import { ProbeCheck } from './probe-check'
-import { ProcessCheck } from './process-check'
-import { auditError, Summary, type Reported } from './report'
-import { Sight } from './sight'
-import { MAX_DEPTH, MAX_VALUES, type Snapshot } from './snapshot'
+import { BackgroundWork } from './checks/background-work'
+import { generalized, isWithin, type Check, type Finding } from './report/finding'
+import { HandleCheck } from './checks/handles'
+import { KeptHandles } from './checks/kept-handles'
+import { ModuleCheck } from './checks/modules'
+import type { Origin } from './code/origins'
+import { ProbeCheck } from './checks/probes'
+import { ProcessCheck } from './checks/process'
+import { auditError, Summary, type Reported } from './report/summary'
+import { LoadedCode } from './code/loaded-code'
+import { MAX_DEPTH, MAX_VALUES, type Snapshot } from './record/snapshot'
 
 export interface AuditSettings {
   readonly mode: 'off' | 'warn' | 'fail' | 'strict'
@@ -36,14 +36,14 @@ export interface AuditVerdict {
 
 export class Audit {
   readonly summary = new Summary()
-  readonly #sight = new Sight()
-  readonly #builtIns = new BuiltInCheck(this.#sight)
+  readonly #code = new LoadedCode()
+  readonly #builtIns = new BuiltInCheck(this.#code)
   readonly #beans: BeanCheck
   readonly #modules: ModuleCheck
   readonly #probes: ProbeCheck
   /** In the order of undoing: `process.env` has to be the real one again before its variables are put back. */
   readonly #checks: readonly Check[]
-  readonly #excuses = new Excuses(() => this.#excuse())
+  readonly #background = new BackgroundWork(() => this.#excuse())
   readonly #notices = new Set<string>()
   #handles: HandleCheck | undefined
   /** Whether anything has happened since the last comparison that it did not see. */
@@ -55,17 +55,17 @@ export class Audit {
     readonly settings: AuditSettings,
   ) {
     const stoppedShort = (snapshot: Snapshot): void => this.#stoppedShort(snapshot)
-    this.#beans = new BeanCheck(this.#sight, (object) => this.#builtIns.watches(object), stoppedShort)
+    this.#beans = new BeanCheck(this.#code, (object) => this.#builtIns.watches(object), stoppedShort)
     this.#modules = new ModuleCheck(
-      this.#sight,
+      this.#code,
       () => this.#glue(),
       () => this.#exemptions(),
       stoppedShort,
     )
     this.#probes = new ProbeCheck(runtime.root)
-    this.#checks = [this.#builtIns, new ProcessCheck(this.#sight.origins), this.#beans, this.#modules]
+    this.#checks = [this.#builtIns, new ProcessCheck(this.#code.origins), this.#beans, this.#modules]
     runtime.observe = (slot): void => this.#handles && this.#beans.beanReady(slot)
-    runtime.aroundLongerLived = (work) => this.#excuses.during(work)
+    runtime.aroundLongerLived = (work) => this.#background.during(work)
   }
 
   /** Call before the attempt opens. */
@@ -76,13 +76,13 @@ export class Audit {
   }
 
   begin(attempt: Attempt): void {
-    this.#excuses.endAll()
-    const isStale = this.#sight.catchUp() || this.#isStale
-    this.#sight.markLoadedModules()
+    this.#background.endAll()
+    const isStale = this.#code.catchUp() || this.#isStale
+    this.#code.markLoadedModules()
     this.#beans.scenario = attempt.store
     for (const check of this.#checks) check.begin(isStale)
     this.#isStale = false
-    this.#handles = new HandleCheck(attempt, () => this.#excuses.loadingDepth > 0)
+    this.#handles = new HandleCheck(attempt, () => this.#background.loadingDepth > 0)
   }
 
   async finish(attempt: Attempt): Promise<AuditVerdict> {
@@ -108,18 +108,18 @@ export class Audit {
   }
 
   close(): void {
-    this.#excuses.close()
-    this.#sight.inspector?.close()
+    this.#background.close()
+    this.#code.inspector?.close()
   }
 
   async #compare(): Promise<Finding[]> {
     const handles = this.#handles as HandleCheck
     handles.stop()
-    this.#excuses.endAll()
+    this.#background.endAll()
     this.#handles = undefined
     let findings = this.#checks.flatMap((check) => check.findings())
     if (findings.length > 0) {
-      const byModules = this.#sight.namesWrittenByNewModules()
+      const byModules = this.#code.namesWrittenByNewModules()
       findings = findings.filter(
         ({ kind, path }) => kind === 'bean' || !byModules.has(path.split('.').at(-1) as string),
       )
@@ -162,7 +162,7 @@ export class Audit {
     }
     const absorbers = this.#checks.map((check) => check.excuse())
     return () => {
-      this.#sight.catchUp()
+      this.#code.catchUp()
       for (const absorb of absorbers) absorb()
     }
   }

@@ -1,6 +1,6 @@
 // The first process of a parallel run. It owns what a serial run owns, runs no scenario, and serves its workers by a hub.
 import { AsyncLocalStorage } from 'node:async_hooks'
-import type { Tally } from '../../../audit/report'
+import type { Tally } from '../../../audit/report/summary'
 import type { ScenarioScopeError } from '../../../container/errors'
 import type { Plan } from '../../../container/plan/plan'
 import type { Runtime } from '../../../container/resolve/runtime'

@@ -1,5 +1,5 @@
 // What one process or thread does for a run. Hooks ask the role, and never ask which role it is.
-import type { Tally } from '../../../audit/report'
+import type { Tally } from '../../../audit/report/summary'
 import type { ScenarioScopeError } from '../../../container/errors'
 import type { Runtime } from '../../../container/resolve/runtime'
 import type { Grant, LockRequest } from '../../../parallel/locks/claims'

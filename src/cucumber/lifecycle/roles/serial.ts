@@ -1,5 +1,5 @@
 // The only process of a run. It owns what exists once for a run, and no scenario overlaps another, so locks are free.
-import type { Summary, Tally } from '../../../audit/report'
+import type { Summary, Tally } from '../../../audit/report/summary'
 import { DisposalError, type ScenarioScopeError } from '../../../container/errors'
 import type { Runtime } from '../../../container/resolve/runtime'
 import { describeInterruption, type Outcomes } from '../../../parallel/outcomes'
@@ -39,7 +39,7 @@ export class SerialRole implements Role {
   releaseLocks(): void {}
 
   async report(tallies: Tally[]): Promise<void> {
-    const { Summary } = require('../../../audit/report') as typeof import('../../../audit/report')
+    const { Summary } = require('../../../audit/report/summary') as typeof import('../../../audit/report/summary')
     this.#summary ??= new Summary()
     this.#summary.add(tallies)
   }

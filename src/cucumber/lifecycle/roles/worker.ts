@@ -1,6 +1,6 @@
 // A process or thread that runs scenarios for a coordinator. It reaches run beans and locks through the hub.
 import { isMainThread } from 'node:worker_threads'
-import type { Tally } from '../../../audit/report'
+import type { Tally } from '../../../audit/report/summary'
 import type { ScenarioScopeError } from '../../../container/errors'
 import { HubClient } from '../../../parallel/hub/hub-client'
 import { isFirstToSay, type Ticket } from '../../../parallel/hub/protocol'
@@ -72,7 +72,7 @@ export class WorkerRole implements Role {
 
   async report(tallies: Tally[]): Promise<void> {
     if (await this.#hub.report(tallies)) return
-    const { Summary } = require('../../../audit/report') as typeof import('../../../audit/report')
+    const { Summary } = require('../../../audit/report/summary') as typeof import('../../../audit/report/summary')
     const summary = new Summary()
     summary.add(tallies)
     warn(summary.render() as string)

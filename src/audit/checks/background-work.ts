@@ -6,7 +6,7 @@ interface Loader {
   load(this: object, file: string): unknown
 }
 
-export class Excuses {
+export class BackgroundWork {
   loadingDepth = 0
   readonly #open = new Set<object>()
   #absorb: (() => void) | undefined

@@ -1,5 +1,5 @@
 // One thing that a scenario left behind, and what every check that looks for such things has to do.
-import type { Place } from './differences'
+import type { Place } from '../record/differences'
 
 export const FIXES = {
   bean: "keep a scenario's state in a scenario bean. If a bean is meant to change, declare it mutable: true, or mutable: ['field'].",

@@ -1,12 +1,12 @@
 // What the audit knows of the code in this process, which decides what it looks at.
 import { readFileSync } from 'node:fs'
-import { describeError } from '../container/errors'
-import { warnOnce } from '../platform/warn'
+import { describeError } from '../../container/errors'
+import { warnOnce } from '../../platform/warn'
 import { Inspector } from './inspector'
 import { originOfFile, Origins } from './origins'
 import { WrittenNames } from './written-names'
 
-export class Sight {
+export class LoadedCode {
   readonly origins: Origins
   readonly names = new WrittenNames()
   readonly inspector: Inspector | undefined

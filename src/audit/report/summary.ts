@@ -1,6 +1,6 @@
 // Words the findings of one scenario, and sums up those of a run that were only warned of.
-import { count, numbered } from '../container/errors'
-import { AuditError } from './errors'
+import { count, numbered } from '../../container/errors'
+import { AuditError } from '../errors'
 import { FIXES, generalized, type Finding } from './finding'
 
 export interface Reported {

@@ -1,12 +1,12 @@
 // Reads the user's probes before and after a scenario.
 import { inspect } from 'node:util'
-import { describeError } from '../container/errors'
-import type { Plan } from '../container/plan/plan'
-import type { Store } from '../container/resolve/store'
-import { prepare, withinStartLimit } from '../container/resolve/warm-up'
-import { withDeadline } from '../platform/timers'
-import { probeNames } from './define-probe'
-import type { Finding } from './finding'
+import { describeError } from '../../container/errors'
+import type { Plan } from '../../container/plan/plan'
+import type { Store } from '../../container/resolve/store'
+import { prepare, withinStartLimit } from '../../container/resolve/warm-up'
+import { withDeadline } from '../../platform/timers'
+import { probeNames } from '../define-probe'
+import type { Finding } from '../report/finding'
 
 type Reading = { readonly state: string } | { readonly failure: string }
 

@@ -2,9 +2,9 @@
 // There are thousands of members, so an object that has not changed is compared in place and not copied.
 import { builtinModules } from 'node:module'
 import { types } from 'node:util'
-import { pathOf } from './fields'
-import type { Check, Finding } from './finding'
-import type { Sight } from './sight'
+import { pathOf } from '../record/fields'
+import type { Check, Finding } from '../report/finding'
+import type { LoadedCode } from '../code/loaded-code'
 
 type Members = ReadonlyMap<string, PropertyDescriptor>
 
@@ -23,7 +23,7 @@ export class BuiltInCheck implements Check {
   #baseline = new Map<object, Members>()
   #loadedModules = 0
 
-  constructor(private readonly sight: Sight) {
+  constructor(private readonly code: LoadedCode) {
     // Reading them opens them, which would otherwise be the doing of the first scenario that prints.
     this.#paths.set(process.stdout, 'process.stdout').set(process.stderr, 'process.stderr')
     this.#paths.set(process, 'process').set(process.argv, 'process.argv')
@@ -86,13 +86,13 @@ export class BuiltInCheck implements Check {
   }
 
   #counts(holder: object, key: string, path: string, then?: PropertyDescriptor, now?: PropertyDescriptor): boolean {
-    const isNamed = this.sight.names.members.has(key) || (holder === process.argv && key !== 'length')
+    const isNamed = this.code.names.members.has(key) || (holder === process.argv && key !== 'length')
     if (key.startsWith(holder === globalThis ? '__' : '_') && !isNamed) return false
     if (holder === globalThis && !then) return true
     const value: unknown = now && ('value' in now ? now.value : now.get)
     // Whoever patched it has put the inherited one back, by assignment.
     if (!then && value === inherited(holder, key)) return false
-    const origin = typeof value === 'function' ? this.sight.origins.ofFunction(value).kind : undefined
+    const origin = typeof value === 'function' ? this.code.origins.ofFunction(value).kind : undefined
     // Node fills many of its members on first use.
     if (then?.get && !('value' in then)) return origin ? origin !== 'node' : isNamed
     if (origin === 'library' || (origin === 'package' && HOOKS.has(path) && !isNamed)) return false
@@ -129,7 +129,7 @@ export class BuiltInCheck implements Check {
     const isNamespace =
       ['console', 'performance', 'crypto', 'Math', 'JSON', 'Intl', 'Reflect'].includes(name) && !this.#baseline.size
     const isClass =
-      /^[A-Z]/.test(name) && typeof value === 'function' && this.sight.origins.ofFunction(value).kind === 'node'
+      /^[A-Z]/.test(name) && typeof value === 'function' && this.code.origins.ofFunction(value).kind === 'node'
     if (isNamespace || isClass) this.#add(value as object, name)
   }
 

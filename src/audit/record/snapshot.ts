@@ -1,8 +1,8 @@
 // A copy of an object graph's state at one moment, taken without running any of the user's code.
 import { types } from 'node:util'
 import { allFieldsOf, hasPrivateFields, pathOf, settingsOf, sizeOf, type Field, type Fields } from './fields'
-import { isNodeObject, type Origin } from './origins'
-import type { Sight } from './sight'
+import { isNodeObject, type Origin } from '../code/origins'
+import type { LoadedCode } from '../code/loaded-code'
 
 export const MAX_DEPTH = 12
 export const MAX_VALUES = 20_000
@@ -60,7 +60,7 @@ export class Snapshot {
 
   constructor(
     readonly roots: readonly Root[],
-    private readonly sight: Sight,
+    private readonly code: LoadedCode,
     private readonly options: SnapshotOptions,
   ) {
     this.#remaining = options.budget
@@ -93,22 +93,22 @@ export class Snapshot {
     if (Object(value) !== value || this.objects.has(value) || types.isProxy(value)) return
     const exemption = this.options.exemptionOf(value, depth === 0)
     if (exemption === true) return
-    const keeper = visit.isScope ? undefined : (visit.keeper ?? this.sight.origins.keeperOf(value))
+    const keeper = visit.isScope ? undefined : (visit.keeper ?? this.code.origins.keeperOf(value))
     const isFunction = typeof value === 'function'
     if (keeper?.kind === 'library' || (isFunction && !keeper && depth > 0 && !this.options.meetFunction)) return
     const isNewKind = visit.isNewKind || (isFunction && depth > 0) || (keeper !== undefined && isNodeObject(value))
     if (isNewKind && queue !== later) return void later.push({ ...visit, isNewKind })
     if (isFunction && !keeper) this.options.meetFunction?.(value)
 
-    const hasPrivate = hasPrivateFields(value, this.sight)
+    const hasPrivate = hasPrivateFields(value, this.code)
     const size = keeper ? 1 : sizeOf(value)
     if (depth > MAX_DEPTH || size > Math.min(this.#remaining, MAX_VALUES)) {
       if (!this.unread.has(value)) this.unread.set(value, path())
       return
     }
     this.#remaining -= size
-    const withLists = this.sight.names.receivers.has(visit.settingKey as string)
-    const fields = keeper ? settingsOf(value, this.sight, withLists) : allFieldsOf(value)
+    const withLists = this.code.names.receivers.has(visit.settingKey as string)
+    const fields = keeper ? settingsOf(value, this.code, withLists) : allFieldsOf(value)
     if (hasPrivate) this.#addPrivateFields(visit, fields)
     for (const key of exemption || []) fields.properties.delete(key)
     const prototype = Reflect.getPrototypeOf(value)
@@ -140,7 +140,7 @@ export class Snapshot {
     }
     // Its class, and a class's base, have static fields and methods that nothing else may lead to.
     if (!this.options.meetFunction || prototype === Object.prototype || prototype === Array.prototype) return
-    for (const type of isFunction ? [prototype] : this.sight.origins.usersClassesOf(value)) {
+    for (const type of isFunction ? [prototype] : this.code.origins.usersClassesOf(value)) {
       if (typeof type === 'function' && !this.objects.has(type)) this.options.meetFunction(type)
     }
   }
@@ -148,7 +148,7 @@ export class Snapshot {
   #addPrivateFields({ value, path }: Visit, { properties }: Fields): void {
     this.#privateBudget -= PRIVATE_COST
     if (this.#privateBudget < 0) return void this.unread.set(properties, path())
-    for (const [key, field] of this.sight.inspector?.privateFieldsOf(value) ?? []) {
+    for (const [key, field] of this.code.inspector?.privateFieldsOf(value) ?? []) {
       properties.set(key, { kind: 'private', key, value: field })
     }
   }

@@ -1,8 +1,8 @@
 // The timers and connections that something longer-lived keeps: a pool's idle sockets, or all of a mutable bean's.
 import { Socket } from 'node:net'
 import { types } from 'node:util'
-import { allFieldsOf, sizeOf } from './fields'
-import { fieldsOf, MAX_VALUES } from './snapshot'
+import { allFieldsOf, sizeOf } from '../record/fields'
+import { fieldsOf, MAX_VALUES } from '../record/snapshot'
 
 const MAX_OBJECTS = 50_000
 

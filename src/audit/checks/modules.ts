@@ -1,10 +1,10 @@
 // Finds what a scenario did to module variables, exports, static fields and prototypes.
-import { differences, writeBack } from './differences'
-import type { Check, Finding } from './finding'
-import { ModuleRoots } from './module-roots'
-import { originOfFile } from './origins'
-import type { Sight } from './sight'
-import { MAX_VALUES, Snapshot, type Root } from './snapshot'
+import { differences, writeBack } from '../record/differences'
+import type { Check, Finding } from '../report/finding'
+import { ModuleRoots } from '../record/module-roots'
+import { originOfFile } from '../code/origins'
+import type { LoadedCode } from '../code/loaded-code'
+import { MAX_VALUES, Snapshot, type Root } from '../record/snapshot'
 
 const BUDGET = 5 * MAX_VALUES
 
@@ -14,19 +14,19 @@ export class ModuleCheck implements Check {
   readonly #roots: ModuleRoots
 
   constructor(
-    private readonly sight: Sight,
+    private readonly code: LoadedCode,
     /** The steps, hooks, bean classes and factories. */
     private readonly glue: () => readonly object[],
     private readonly exemptions: () => (object: object) => boolean | readonly unknown[],
     private readonly stoppedShort: (snapshot: Snapshot) => void,
   ) {
-    this.#roots = new ModuleRoots(sight)
+    this.#roots = new ModuleRoots(code)
   }
 
   begin(isStale: boolean): void {
     if (!this.baseline) {
       for (const fn of this.glue()) this.#roots.meet(fn)
-      if (!this.sight.inspector) for (const module of Object.values(require.cache)) this.#addIfUsers(module)
+      if (!this.code.inspector) for (const module of Object.values(require.cache)) this.#addIfUsers(module)
     }
     if (isStale || !this.baseline) this.baseline = this.#snapshot()
     this.#roots.stopSearchingClosures()
@@ -40,7 +40,7 @@ export class ModuleCheck implements Check {
   findings(): Finding[] {
     const before = this.baseline as Snapshot
     this.baseline = this.#snapshot()
-    return differences(before, this.baseline, this.sight.origins).map(({ root, path, change, place }) => {
+    return differences(before, this.baseline, this.code.origins).map(({ root, path, change, place }) => {
       const isVariable = root.isScope && place.holder === root.value
       const isPatch = !isVariable && (place.recorded.isSetting || typeof place.earlier?.value === 'function')
       const undo = isVariable ? undefined : (): boolean => writeBack(place)
@@ -70,7 +70,7 @@ export class ModuleCheck implements Check {
     this.#roots.refresh()
     for (;;) {
       const { all } = this.#roots
-      const snapshot = new Snapshot([...all, ...this.#usersGlobals()], this.sight, options)
+      const snapshot = new Snapshot([...all, ...this.#usersGlobals()], this.code, options)
       if (this.#roots.all.length > all.length) continue
       this.stoppedShort(snapshot)
       return snapshot
@@ -78,7 +78,7 @@ export class ModuleCheck implements Check {
   }
 
   #usersGlobals(): Root[] {
-    const names = Object.keys(globalThis).filter((name) => this.sight.names.members.has(name))
+    const names = Object.keys(globalThis).filter((name) => this.code.names.members.has(name))
     return names
       .map((name) => ({
         value: Reflect.getOwnPropertyDescriptor(globalThis, name)?.value as unknown,

@@ -1,7 +1,7 @@
 // Finds what a scenario did to the process: its environment, its working directory and its listeners.
 import type { EventEmitter } from 'node:events'
-import type { Check, Finding } from './finding'
-import type { Origins } from './origins'
+import type { Check, Finding } from '../report/finding'
+import type { Origins } from '../code/origins'
 
 type Listener = (...args: unknown[]) => void
 

@@ -1,10 +1,10 @@
 // Finds the places where modules keep state, starting from the steps and hooks: variables, exports and classes.
 import { basename, dirname, relative } from 'node:path'
-import type { Class } from '../container/declare/keys'
-import { originOfFile } from './origins'
-import type { Sight } from './sight'
+import type { Class } from '../../container/declare/keys'
+import { originOfFile } from '../code/origins'
+import type { LoadedCode } from '../code/loaded-code'
 import type { Root } from './snapshot'
-import { WrittenNames } from './written-names'
+import { WrittenNames } from '../code/written-names'
 
 interface ScopeReader {
   readonly fn: object
@@ -31,7 +31,7 @@ export class ModuleRoots {
   readonly #exported = new Set<unknown>()
   #closuresLeft = MAX_CLOSURES
 
-  constructor(private readonly sight: Sight) {}
+  constructor(private readonly code: LoadedCode) {}
 
   /** In the order in which they get to name an object that several lead to. */
   get all(): Root[] {
@@ -46,7 +46,7 @@ export class ModuleRoots {
   meet(fn: object): void {
     if (this.#met.has(fn)) return
     this.#met.add(fn)
-    const origin = this.sight.origins.ofFunction(fn)
+    const origin = this.code.origins.ofFunction(fn)
     if (origin.kind !== 'user') return
     const { file, script } = origin
     const isNewFile = !this.#assigned.has(file)
@@ -54,18 +54,18 @@ export class ModuleRoots {
     const name: unknown = Reflect.getOwnPropertyDescriptor(fn, 'name')?.value
     if (isClass(fn)) this.#roots.functions.push({ value: fn, name: String(name), note: `class, ${shown(file)}` })
     if (isNewFile) {
-      const source = script ? this.sight.inspector?.sourceOf(script) : ''
+      const source = script ? this.code.inspector?.sourceOf(script) : ''
       this.#assigned.set(file, new WrittenNames(source).variables)
       this.addModule(require.cache[file])
     } else if (!isClass(fn)) this.#closuresLeft--
-    this.sight.inspector?.scopesOf(fn).forEach((scope, position) => this.#addScope(fn, position, scope, file))
+    this.code.inspector?.scopesOf(fn).forEach((scope, position) => this.#addScope(fn, position, scope, file))
   }
 
   /** Brings variables up to date, and adds what the user's modules have required since the last time. */
   refresh(): void {
     for (const [module, children] of this.#modules) if (module.children.length !== children) this.#addChildren(module)
     for (const { fn, position, variables, changing } of this.#readers) {
-      const scope = this.sight.inspector?.scopesOf(fn)[position] ?? {}
+      const scope = this.code.inspector?.scopesOf(fn)[position] ?? {}
       for (const name of changing) variables[name] = scope[name]
     }
   }

@@ -1,11 +1,11 @@
 // Finds the timers, servers, sockets and child processes that a scenario started and left open. Only those that keep
 // the process alive count: HTTP clients unref their idle keep-alive sockets, and those are not leaks.
 import { createHook, executionAsyncResource, type AsyncHook } from 'node:async_hooks'
-import { CallSite } from '../platform/call-site'
-import { startTimer, stopTimer } from '../platform/timers'
-import type { Attempt } from '../scenario/attempt'
-import { contextAttempt } from '../scenario/current-attempt'
-import type { Finding } from './finding'
+import { CallSite } from '../../platform/call-site'
+import { startTimer, stopTimer } from '../../platform/timers'
+import type { Attempt } from '../../scenario/attempt'
+import { contextAttempt } from '../../scenario/current-attempt'
+import type { Finding } from '../report/finding'
 import type { KeptHandles } from './kept-handles'
 
 interface Handle {

@@ -1,7 +1,7 @@
 // Reads the fields of one object without running any of its code. Of a package's object, only the user's settings count.
 import { createHash } from 'node:crypto'
 import { types } from 'node:util'
-import type { Sight } from './sight'
+import type { LoadedCode } from '../code/loaded-code'
 
 /** A property of an object, or an entry of a map or set. */
 export interface Field {
@@ -48,9 +48,9 @@ export function allFieldsOf(object: object): Fields {
 }
 
 /** What the user's code names, and the methods, which anybody might stub. `withLists` adds the object's public arrays. */
-export function settingsOf(object: object, sight: Sight, withLists: boolean): Fields {
-  const { members, ownFields } = sight.names
-  const isSubclassed = sight.origins.usersClassesOf(object).length > 0
+export function settingsOf(object: object, code: LoadedCode, withLists: boolean): Fields {
+  const { members, ownFields } = code.names
+  const isSubclassed = code.origins.usersClassesOf(object).length > 0
   const properties = new Map<unknown, Field>()
   for (const key of ArrayBuffer.isView(object) ? [] : Reflect.ownKeys(object)) {
     if (typeof object === 'function' && OF_EVERY_FUNCTION.has(key)) continue
@@ -62,7 +62,7 @@ export function settingsOf(object: object, sight: Sight, withLists: boolean): Fi
     const field = propertyOf(object, key)
     if (setter) {
       if (Object(field.value) !== field.value) properties.set(key, { kind: 'backing', key: setter, value: field.value })
-    } else if (isNamed) properties.set(key, field.kind === 'accessor' ? seeThrough(field, sight) : field)
+    } else if (isNamed) properties.set(key, field.kind === 'accessor' ? seeThrough(field, code) : field)
     else if (withLists && Array.isArray(field.value)) properties.set(key, field)
     else if (field.kind === 'property' && typeof field.value === 'function')
       properties.set(key, { ...field, isUnnamed: true })
@@ -70,7 +70,7 @@ export function settingsOf(object: object, sight: Sight, withLists: boolean): Fi
   return { properties, entries: NO_ENTRIES }
 }
 
-export function hasPrivateFields(object: object, { origins, inspector }: Sight): boolean {
+export function hasPrivateFields(object: object, { origins, inspector }: LoadedCode): boolean {
   const key = typeof object === 'function' ? object : Reflect.getPrototypeOf(object)
   if (!inspector || !key) return false
   if (!privateClasses.has(key)) {
@@ -138,7 +138,7 @@ function setterBehind(object: object, hidden: string, named: ReadonlySet<string>
 }
 
 /** Bundlers export through getters such as `() => name`. That variable can be read without running one. */
-function seeThrough(field: Field, { inspector }: Sight): Field {
+function seeThrough(field: Field, { inspector }: LoadedCode): Field {
   const getter = field.value as object | undefined
   if (!getter || !inspector) return field
   if (!forwarded.has(getter)) {

@@ -1,14 +1,14 @@
 // Finds what a scenario did to the beans that outlive it.
-import type { DisposalError } from '../container/errors'
-import { sourceOf } from '../container/resolve/proxy'
-import { refresh } from '../container/resolve/refresh'
-import type { Slot } from '../container/resolve/slot'
-import type { Store } from '../container/resolve/store'
-import { differences, writeBack, type Place } from './differences'
-import { pathOf } from './fields'
-import { isWithin, type Check, type Finding } from './finding'
-import type { Sight } from './sight'
-import { fieldsOf, MAX_VALUES, Snapshot } from './snapshot'
+import type { DisposalError } from '../../container/errors'
+import { sourceOf } from '../../container/resolve/proxy'
+import { refresh } from '../../container/resolve/refresh'
+import type { Slot } from '../../container/resolve/slot'
+import type { Store } from '../../container/resolve/store'
+import { differences, writeBack, type Place } from '../record/differences'
+import { pathOf } from '../record/fields'
+import { isWithin, type Check, type Finding } from '../report/finding'
+import type { LoadedCode } from '../code/loaded-code'
+import { fieldsOf, MAX_VALUES, Snapshot } from '../record/snapshot'
 
 export class BeanCheck implements Check {
   /** Of the latest comparison. */
@@ -20,7 +20,7 @@ export class BeanCheck implements Check {
   readonly #boundaries = new Set<unknown>()
 
   constructor(
-    private readonly sight: Sight,
+    private readonly code: LoadedCode,
     private readonly isWatchedElsewhere: (object: object) => boolean,
     private readonly stoppedShort: (snapshot: Snapshot) => void,
   ) {}
@@ -75,7 +75,7 @@ export class BeanCheck implements Check {
     const after = this.#snapshot(slot)
     this.snapshots.push(after)
     const note = ` (${plan.scope?.name} bean, ${plan.definition.site})`
-    const changes = differences(before, after, this.sight.origins)
+    const changes = differences(before, after, this.code.origins)
     const held = this.#held(after, owned)
     let rebuilding: Promise<boolean> | undefined
     const undo = (places: readonly Place[]): boolean | Promise<boolean> => {
@@ -117,7 +117,7 @@ export class BeanCheck implements Check {
     const { mutable } = plan.definition
     const exemptionOf = (object: object, isRoot: boolean): boolean | readonly string[] =>
       isRoot ? typeof mutable === 'object' && mutable : this.#boundaries.has(object) || this.isWatchedElsewhere(object)
-    const snapshot = new Snapshot([{ value: instance, name: plan.label, note: '' }], this.sight, {
+    const snapshot = new Snapshot([{ value: instance, name: plan.label, note: '' }], this.code, {
       budget: MAX_VALUES,
       exemptionOf,
     })

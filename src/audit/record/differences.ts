@@ -1,6 +1,6 @@
 // Compares two snapshots. An object that was replaced by an equal one is no difference.
 import { pathOf, type Field, type Fields } from './fields'
-import { isSamePackage, type Origins } from './origins'
+import { isSamePackage, type Origins } from '../code/origins'
 import type { Recorded, Root, Snapshot } from './snapshot'
 
 export interface Difference {
