@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 
 const PEERS = ['cucumber-tsflow@5.0.16', 'tsyringe@4.10', 'typed-inject@5.0', 'awilix@14.0', 'inversify@8.3']
+const LEAKY = ['pg@8', 'dayjs@1', 'luxon@3', 'moment@2', 'undici@6', 'mongoose@8', 'i18next@23', 'redux@5']
 const TOOLS = ['typescript@6.0', 'ts-node@10.9', 'tsx@4', '@types/node@20']
 
 const npm = (args, cwd) =>
@@ -25,7 +26,16 @@ export function install() {
     cpSync(join(import.meta.dirname, 'micro'), join(folder, 'micro'), { recursive: true })
     writeFileSync(join(folder, 'package.json'), '{ "private": true }')
     npm(
-      ['install', '--prefer-offline', tarball, `@cucumber/cucumber@${cucumber}`, ...runtime, ...PEERS, ...TOOLS],
+      [
+        'install',
+        '--prefer-offline',
+        tarball,
+        `@cucumber/cucumber@${cucumber}`,
+        ...runtime,
+        ...PEERS,
+        ...LEAKY,
+        ...TOOLS,
+      ],
       folder,
     )
     const node = runtime.length > 0 ? join(folder, 'node_modules/.bin/node') : process.execPath
@@ -35,6 +45,7 @@ export function install() {
       node,
       version: parseInt(cucumber),
       label: `Cucumber ${cucumber}, Node ${version}`,
+      command: join(folder, 'node_modules/cucumber-scenario-scope/dist/cli/main.js'),
       cli: join(folder, 'node_modules/@cucumber/cucumber/bin/cucumber.js'),
     }
   })

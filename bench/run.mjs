@@ -1,10 +1,13 @@
 // The benchmarks. Usage: npm run bench [-- SECTION...]; ROUNDS sets how often each whole process is timed.
 import { cpus, totalmem } from 'node:os'
 import { auditLibraries } from './audit-libraries.mjs'
+import { auditGrowth } from './audit-growth.mjs'
+import { advice, balance } from './balance.mjs'
 import { locks } from './locks.mjs'
 import { micro } from './micro.mjs'
 import { install } from './projects.mjs'
 import { realSuite } from './real-suite.mjs'
+import { bisect, largeReport, missedLeaks, shake } from './trials.mjs'
 import { types } from './types.mjs'
 import { audit, loaders, moreScenarios, precompiled } from './whole-process.mjs'
 
@@ -20,7 +23,14 @@ const SECTIONS = {
   async: micro('async'),
   audit,
   libraries: auditLibraries,
+  growth: auditGrowth,
   locks,
+  balance,
+  advice,
+  bisect,
+  shake,
+  leaks: missedLeaks,
+  report: largeReport,
   masking: micro('masking'),
 }
 

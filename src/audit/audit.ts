@@ -1,5 +1,6 @@
 // The audit of one worker: takes stock as each scenario opens, compares once its beans are disposed, and may undo.
 import { Socket } from 'node:net'
+import type { Plan } from '../container/plan/plan'
 import { describeCapture, type Capture } from '../container/resolve/proxy-warnings'
 import { refresh } from '../container/resolve/refresh'
 import type { Runtime } from '../container/resolve/runtime'
@@ -9,7 +10,9 @@ import { BeanCheck } from './checks/beans'
 import { BuiltInCheck } from './checks/built-ins'
 import type { AuditError } from './errors'
 import { BackgroundWork } from './checks/background-work'
-import { generalized, isWithin, type Check, type Finding } from './report/finding'
+import { OptOuts } from './report/opt-outs'
+import { leftAlone } from './undo/left-alone'
+import type { Check, Finding } from './report/finding'
 import { HandleCheck } from './checks/handles'
 import { KeptHandles } from './checks/kept-handles'
 import { ModuleCheck } from './checks/modules'
@@ -44,6 +47,7 @@ export class Audit {
   /** In the order of undoing: `process.env` has to be the real one again before its variables are put back. */
   readonly #checks: readonly Check[]
   readonly #background = new BackgroundWork(() => this.#excuse())
+  readonly #optOuts: OptOuts
   readonly #notices = new Set<string>()
   #handles: HandleCheck | undefined
   /** Whether anything has happened since the last comparison that it did not see. */
@@ -54,6 +58,7 @@ export class Audit {
     private readonly runtime: Runtime,
     readonly settings: AuditSettings,
   ) {
+    this.#optOuts = new OptOuts(settings.ignored)
     const stoppedShort = (snapshot: Snapshot): void => this.#stoppedShort(snapshot)
     this.#beans = new BeanCheck(this.#code, (object) => this.#builtIns.watches(object), stoppedShort)
     this.#modules = new ModuleCheck(
@@ -68,11 +73,18 @@ export class Audit {
     runtime.aroundLongerLived = (work) => this.#background.during(work)
   }
 
+  beforeWorld(): void {
+    // That of a scenario whose After hooks Cucumber skipped is still to be compared.
+    if (this.#handles) return
+    this.#isStale = this.#code.catchUp() || this.#isStale
+    for (const check of this.#checks) check.beforeWorld?.(this.#isStale)
+  }
+
   /** Call before the attempt opens. */
-  readProbes(): Promise<void> | undefined {
+  readProbes(mayRead: (probe: Plan) => boolean): Promise<void> | undefined {
     if (this.#probes.probes.length === 0) return undefined
     this.#isStale = true
-    return this.#probes.begin()
+    return this.#probes.begin(mayRead)
   }
 
   begin(attempt: Attempt): void {
@@ -82,25 +94,37 @@ export class Audit {
     this.#beans.scenario = attempt.store
     for (const check of this.#checks) check.begin(isStale)
     this.#isStale = false
-    this.#handles = new HandleCheck(attempt, () => this.#background.loadingDepth > 0)
+    this.#handles = new HandleCheck(
+      attempt,
+      () => this.#background.loadingDepth > 0,
+      (object) => this.#builtIns.watches(object),
+    )
   }
 
   async finish(attempt: Attempt): Promise<AuditVerdict> {
     const { mode, restores } = this.settings
-    const reported: (Reported & { fails: boolean })[] = []
-    const report = async (findings: readonly Finding[]): Promise<void> => {
+    const handles = this.#handles as HandleCheck
+    const reported: (Reported & { fails: boolean; isUndone: boolean })[] = []
+    const report = async (all: readonly Finding[]): Promise<void> => {
+      const findings = all.filter(({ path }) => !this.#optOuts.cover(path))
+      const whyNot = restores ? leftAlone(findings, handles) : undefined
+      const reasons = findings.map((finding) => whyNot?.(finding))
       const places = new Map<object, Set<unknown>>()
-      for (const finding of findings.filter(({ path }) => !this.#isIgnored(path))) {
-        const isUndone = restores && (await this.#undo(finding))
-        if (isRepeated(finding, places) || (isUndone && mode === 'off')) continue
-        const text = restores ? `${finding.text}: ${isUndone ? 'undone' : 'not undone'}` : finding.text
-        reported.push({ ...finding, text, fails: mode === 'strict' || (mode === 'fail' && !finding.isNewKind) })
+      for (const [index, finding] of findings.entries()) {
+        const reason = reasons[index]
+        const isUndone = restores && !reason && (await this.#undo(finding))
+        if (isRepeated(finding, places)) continue
+        const { path, text } = finding.whole ?? finding
+        const outcome = isUndone ? 'undone' : `not undone${reason ? `, because ${reason}` : ''}`
+        const fails = mode === 'strict' || (mode === 'fail' && !finding.isNewKind)
+        reported.push({ ...finding, path, text: restores ? `${text}: ${outcome}` : text, fails, isUndone })
       }
     }
     await report(await this.#compare())
     await report(await this.#probes.findings())
-    const [failing, warned] = [reported.filter(({ fails }) => fails), reported.filter(({ fails }) => !fails)]
-    if (warned.length > 0) this.summary.addScenario(attempt.label, warned)
+    this.summary.addScenario(attempt.label, reported)
+    const failing = reported.filter(({ fails }) => fails)
+    const warned = reported.filter(({ fails, isUndone }) => !fails && !(isUndone && mode === 'off'))
     const [failure, warning] = [failing, warned].map((some) =>
       some.length > 0 ? auditError(attempt.label, some) : undefined,
     )
@@ -109,7 +133,11 @@ export class Audit {
 
   close(): void {
     this.#background.close()
-    this.#code.inspector?.close()
+    const entries = this.#beans.scenario ? this.settings.ignored : []
+    const { matched } = this.#optOuts
+    this.summary.add(
+      entries.map((text) => ({ kind: 'entry', text, count: Number(matched.has(text)), firstScenarios: [] })),
+    )
   }
 
   async #compare(): Promise<Finding[]> {
@@ -165,14 +193,6 @@ export class Audit {
       this.#code.catchUp()
       for (const absorb of absorbers) absorb()
     }
-  }
-
-  #isIgnored(path: string): boolean {
-    return this.settings.ignored.some((ignored) =>
-      [ignored, `process.env.${ignored}`, `globalThis.${ignored}`].some(
-        (outer) => isWithin(path, outer) || isWithin(generalized(path), outer),
-      ),
-    )
   }
 
   #glue(): object[] {

@@ -8,7 +8,7 @@ import { evaluatingModule, withoutEvicted, type EvaluatedModule } from '../platf
 export interface ContainerSettings {
   /** The active profiles. `SCENARIO_SCOPE_PROFILES`, a comma-separated list, takes their place when it is set. */
   profiles?: string | readonly string[]
-  /** YAML, JSON, `.properties` and `.env` files, relative to the working directory. Later ones win. */
+  /** YAML, JSON, `.properties` and `.env` files, relative to the working directory. Later ones win. One that begins with `optional:` may be missing. */
   properties?: string | readonly string[]
   /** How long the beans of one step, or the eager ones of one scope, may take to start, in milliseconds or -1. The default is 60,000. */
   startTimeout?: number
@@ -20,7 +20,7 @@ export interface ContainerSettings {
 export interface Settings extends ContainerSettings {
   /** Looks for what each scenario left behind. `SCENARIO_SCOPE_AUDIT` wins when it is set. The default is `off`. */
   audit?: 'off' | 'warn' | 'fail' | 'strict'
-  /** What scenarios may change: paths as findings print them, or names of environment variables and globals. */
+  /** What scenarios may change: paths as findings print them, or names of environment variables and globals. `*` is any text. */
   auditIgnore?: string | readonly string[]
   /** Whether to undo what each scenario left behind. `SCENARIO_SCOPE_RESTORE` wins when it is set. The default is `false`. */
   restore?: boolean

@@ -19,7 +19,7 @@ describe('the audit', () => {
     const newer = [
       'Math.random was replaced',
       'Counter.#count was changed (singleton bean, HERE)',
-      'currentUser was changed (module variable, steps.js)',
+      'currentUser was changed (module variable, HERE)',
     ]
     expect([failing.statuses, strict.statuses]).to.eql([
       ['PASSED', 'FAILED'],
@@ -27,7 +27,7 @@ describe('the audit', () => {
     ])
     expect(
       [failing.stderr, failing.scenarios[0].attachments[0].body, strict.scenarios[0].errors[0]].map(findingsOf),
-    ).to.eql([newer, newer, newer])
+    ).to.eql([[...newer, 'Counter.shown was changed (singleton bean, HERE)'], newer, newer])
     expect(strict.scenarios[0].errors[0])
       .to.contain("Fix: move that state into a bean with scope: 'scenario'")
       .and.contain('Fix: put it back')
@@ -45,7 +45,7 @@ describe('the audit', () => {
       const run = await project({ version, steps, feature }).run(args, { SCENARIO_SCOPE_AUDIT: 'warn' })
       expect([run.code, findingsOf(run.stderr)]).to.eql([
         0,
-        ['seen[…] was changed (module variable, steps.js)', 'process.env.RARE was added'],
+        ['seen[…] was changed (module variable, HERE)', 'process.env.RARE was added'],
       ])
       expect(run.stderr).to.match(/In 200 scenarios: ("often \d+" \(features\/a.feature:\d+\), ){3}…\n/)
       expect(run.scenarios.every(({ attachments }) => findingsOf(attachments[0].body).length === 1)).to.equal(true)
@@ -75,8 +75,8 @@ describe('the audit', () => {
       findingsOf(run.scenarios[0].errors[0]).map((it) => it.replace(/ was.*, /, ' ').slice(0, -1)),
       run.output,
     ).to.have.members([
-      'user steps.mjs',
-      'total basket.mjs',
+      'user steps.mjs:5',
+      'total basket.mjs:1',
       'Basket.made basket.mjs',
       'axios.defaults.baseURL steps.mjs',
     ])
@@ -179,20 +179,21 @@ describe('restore', () => {
         GIVEN: 'given',
       })
       expect([run.code, run.events], run.output).to.eql([0, ['+mains', '-counter', '-counter', '-counter']])
-      expect(run.stderr).not.to.contain('audit')
+      expect(run.stderr).to.contain(': undone').and.contain('auditIgnore: [').and.not.contain('not undone')
     },
     { workers: [0] },
   )
 
-  it('says of each finding whether it was undone, and with the audit off only what was not', async () => {
+  it('says of each finding whether it was undone, and with the audit off attaches only what was not', async () => {
     const steps = `let user\ncucumber.Given('it', () => { user = process.env.USER_NAME = 'Ada' })\nconfigure({ restore: true })`
     const { run } = project({ steps, feature: scenarios('it') })
-    const kept = 'user was changed (module variable, steps.js): not undone'
+    const kept = 'user was changed (module variable, HERE): not undone'
     expect(findingsOf((await run([], { SCENARIO_SCOPE_AUDIT: 'warn' })).stderr)).to.eql([
       'process.env.USER_NAME was added: undone',
       kept,
     ])
-    expect(findingsOf((await run()).stderr)).to.eql([kept])
+    const off = await run()
+    expect([findingsOf(off.stderr).length, findingsOf(off.scenarios[0].attachments[0].body)]).to.eql([2, [kept]])
     expect((await run([], { SCENARIO_SCOPE_RESTORE: 'perhaps' })).stderr).to.contain(
       'SCENARIO_SCOPE_RESTORE is "perhaps"',
     )

@@ -103,7 +103,7 @@ describe('scenario-scope shake', () => {
   it('finds a collision on Cucumber 11, and says what it misses there', async () => {
     const shop = plainSuite(scenarios('close the shop', 'the shop is open'), { version: 11 })
     const { stdout } = await shake(shop, ['--parallel', '2'])
-    expect(stdout).to.contain('stopped after the step "close the shop"').and.contain('Upgrade to 12.5')
+    expect(stdout, stdout).to.contain('stopped after the step "close the shop"').and.contain('Upgrade to 12.5')
   })
 
   it('leaves no process after Ctrl-C or the budget, and claims nothing', async () => {

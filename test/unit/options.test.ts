@@ -2,7 +2,7 @@ import { expect } from 'chai'
 import { Component, configure, defineBean, PostConstruct, PreDestroy, token } from 'cucumber-scenario-scope/container'
 import { definePool } from 'cucumber-scenario-scope/pool'
 import { ScenarioHost } from '../../dist/scenario/host'
-import { auditMode, isRestoring } from '../../dist/scenario/settings'
+import { auditMode, isSwitchedOn } from '../../dist/scenario/settings'
 import { stderrOf, suite, text, thrown } from '../support/helpers'
 
 const bean = (options) => defineBean({ provide: token('Bean'), useFactory: () => ({}), ...options })
@@ -68,9 +68,9 @@ describe('the settings', () => {
   it('take restore from the environment before configure', () => {
     const restoresWith = (value) => {
       process.env.SCENARIO_SCOPE_RESTORE = value
-      return isRestoring()
+      return isSwitchedOn('restore')
     }
-    expect([isRestoring(), auditMode()]).to.eql([false, 'off'])
+    expect([isSwitchedOn('restore'), auditMode()]).to.eql([false, 'off'])
     expect(['true', ' TRUE ', '1', ' '].map(restoresWith)).to.eql([true, true, true, false])
     configure({ restore: true })
     expect(['false', '0', ''].map(restoresWith)).to.eql([false, false, true])

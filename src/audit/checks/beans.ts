@@ -4,7 +4,8 @@ import { sourceOf } from '../../container/resolve/proxy'
 import { refresh } from '../../container/resolve/refresh'
 import type { Slot } from '../../container/resolve/slot'
 import type { Store } from '../../container/resolve/store'
-import { differences, writeBack, type Place } from '../record/differences'
+import { differences, optOutFor, type Place } from '../record/differences'
+import { writeBack } from '../undo/write-back'
 import { pathOf } from '../record/fields'
 import { isWithin, type Check, type Finding } from '../report/finding'
 import type { LoadedCode } from '../code/loaded-code'
@@ -66,7 +67,7 @@ export class BeanCheck implements Check {
   }
 
   longerLivedSlots(): Slot[] {
-    const stores = [this.scenario.runtime.root, this.scenario.parent as Store]
+    const stores = this.scenario ? [this.scenario.runtime.root, this.scenario.parent as Store] : []
     return stores.flatMap(slotsOf).filter(({ ready }) => ready)
   }
 
@@ -102,8 +103,21 @@ export class BeanCheck implements Check {
       }),
       ...changes
         .filter(({ path }) => !held.some((holding) => isWithin(holding.path, path)))
-        .map(({ path, change, isNewKind, place }): Finding => {
-          return { kind: 'bean', path, text: `${path} ${change}${note}`, isNewKind, place, undo: () => undo([place]) }
+        .map((difference): Finding => {
+          const { path, change, isNewKind, place } = difference
+          const optOut = optOutFor(difference, this.code.names.members)
+          // A bean that can be disposed closes what it holds.
+          const dropped = slot.disposers ? undefined : { value: slot.instance }
+          return {
+            kind: 'bean',
+            path,
+            text: `${path} ${change}${note}`,
+            isNewKind,
+            place,
+            optOut,
+            dropped,
+            undo: () => undo([place]),
+          }
         }),
     ]
   }

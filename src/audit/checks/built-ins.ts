@@ -1,6 +1,6 @@
 // Finds new and replaced globals, and patched members of built-ins, of their prototypes and of Node's own modules.
 // There are thousands of members, so an object that has not changed is compared in place and not copied.
-import { builtinModules } from 'node:module'
+import { builtinModules, syncBuiltinESMExports } from 'node:module'
 import { types } from 'node:util'
 import { pathOf } from '../record/fields'
 import type { Check, Finding } from '../report/finding'
@@ -21,6 +21,7 @@ const HOOKS = new Set(['Error.prepareStackTrace', 'process.emit', 'process.reall
 export class BuiltInCheck implements Check {
   readonly #paths = new Map<object, string>([[globalThis, 'globalThis']])
   #baseline = new Map<object, Members>()
+  #beforeWorld: Map<object, Members> | undefined
   #loadedModules = 0
 
   constructor(private readonly code: LoadedCode) {
@@ -32,6 +33,10 @@ export class BuiltInCheck implements Check {
 
   watches(object: object): boolean {
     return this.#paths.has(object) || object === process.env
+  }
+
+  beforeWorld(isStale: boolean): void {
+    this.#beforeWorld = isStale ? this.#take() : this.#baseline
   }
 
   begin(isStale: boolean): void {
@@ -69,27 +74,53 @@ export class BuiltInCheck implements Check {
     const path = pathOf(this.#paths.get(holder) as string, { kind: 'property', key, value: undefined })
     const isNewGlobal = holder === globalThis && !then
     if (!this.#counts(holder, key, path, then, now)) return []
+    const first = this.#beforeWorld?.get(holder)
+    if (first && (now ? isSame(first.get(key), now) : !first.has(key))) return []
     const undo = (): boolean => {
+      const isDone = putBack()
+      // An ES module sees its own copy of what Node's modules export.
+      if (builtinModules.includes(this.#paths.get(holder) as string)) syncBuiltinESMExports()
+      return isDone
+    }
+    const putBack = (): boolean => {
       if (!then) return Reflect.deleteProperty(holder, key)
       if (!then.get || !('value' in then)) return Reflect.defineProperty(holder, key, then)
       const { value, ...accessor } = then
       return Reflect.defineProperty(holder, key, accessor) && Reflect.set(holder, key, value)
     }
+    const dropped =
+      holder === globalThis && typeof then?.value !== 'function' ? { value: now?.value as unknown } : undefined
     const change = !now
       ? 'removed'
       : then || (!isNewGlobal && key in (Reflect.getPrototypeOf(holder) ?? {}))
         ? 'replaced'
         : 'added'
     return [
-      { kind: isNewGlobal ? 'process' : 'patch', path, text: `${path} was ${change}`, isNewKind: !isNewGlobal, undo },
+      {
+        kind: isNewGlobal ? 'process' : 'patch',
+        path,
+        text: `${path} was ${change}`,
+        isNewKind: !isNewGlobal,
+        undo,
+        dropped,
+      },
     ]
   }
 
   #counts(holder: object, key: string, path: string, then?: PropertyDescriptor, now?: PropertyDescriptor): boolean {
     const isNamed = this.code.names.members.has(key) || (holder === process.argv && key !== 'length')
     if (key.startsWith(holder === globalThis ? '__' : '_') && !isNamed) return false
-    if (holder === globalThis && !then) return true
+    // Only its content counts, which is another check's business.
+    if (path === 'process.env') return false
     const value: unknown = now && ('value' in now ? now.value : now.get)
+    // A package may set up a global of its own on first use, as others do while they load.
+    if (holder === globalThis && !then)
+      return (
+        isNamed ||
+        Object(value) !== value ||
+        types.isProxy(value) ||
+        this.code.origins.keeperOf(value as object)?.kind !== 'package'
+      )
     // Whoever patched it has put the inherited one back, by assignment.
     if (!then && value === inherited(holder, key)) return false
     const origin = typeof value === 'function' ? this.code.origins.ofFunction(value).kind : undefined
@@ -117,7 +148,8 @@ export class BuiltInCheck implements Check {
       this.#loadedModules++
       const name = entry.replace('NativeModule ', '')
       if (!builtinModules.includes(name) || name.startsWith('_')) continue
-      const exported = require(`node:${name}`) as object
+      const exported = ifAvailable(name)
+      if (!exported) continue
       this.#add(exported, name)
       for (const [key, { value }] of membersOf(exported, undefined))
         if (/^[A-Z]/.test(key) && typeof value === 'function') this.#add(value, `${name}.${key}`)
@@ -138,6 +170,15 @@ export class BuiltInCheck implements Check {
     this.#paths.set(holder, path)
     const prototype: unknown = typeof holder === 'function' && getOwnPropertyDescriptor(holder, 'prototype')?.value
     if (prototype) this.#add(prototype as object, `${path}.prototype`)
+  }
+}
+
+/** Node lists a module as loaded even if it threw, as the inspector's does where Node has none. */
+function ifAvailable(name: string): object | undefined {
+  try {
+    return require(`node:${name}`) as object
+  } catch {
+    return undefined
   }
 }
 

@@ -6,11 +6,17 @@ import { startTimer, stopTimer } from '../../platform/timers'
 import type { Attempt } from '../../scenario/attempt'
 import { contextAttempt } from '../../scenario/current-attempt'
 import type { Finding } from '../report/finding'
-import type { KeptHandles } from './kept-handles'
+import { KeptHandles } from './kept-handles'
 
 interface Handle {
   readonly _destroyed?: boolean
   hasRef?(): boolean | undefined
+  getsockname?(address: { port?: number }): unknown
+}
+
+/** What a scenario has opened, and is still open after it. */
+export interface OpenHandles {
+  mayNeed(dropped: NonNullable<Finding['dropped']>): boolean
 }
 
 interface Started {
@@ -22,7 +28,11 @@ interface Started {
 }
 
 const [TIMER, PIPE, CHILD] = ['a timer', 'a pipe', 'a child process']
+/** Never a finding, but `restore` must not take away the only way to close one. */
+const UNREPORTED = 'a thread or a watcher'
 const KINDS = new Map([
+  ['WORKER', UNREPORTED],
+  ['FSEVENTWRAP', UNREPORTED],
   ['Timeout', TIMER],
   ['TCPSERVERWRAP', 'a server'],
   ['PIPESERVERWRAP', 'a server'],
@@ -38,11 +48,17 @@ const HOPS = new Set(['TickObject', 'GETADDRINFOREQWRAP'])
 const GRACE_STEPS = [1, 4, 15, 30, 50, 100]
 const STACK_DEPTH = 30
 
-export class HandleCheck {
+export class HandleCheck implements OpenHandles {
+  /** Those that nothing longer-lived is known to keep. Any variable may be what leads to them, through a closure. */
+  #loose: Started[] = []
   readonly #started: Started[] = []
   readonly #hook: AsyncHook
 
-  constructor(attempt: Attempt, isModuleLoading: () => boolean) {
+  constructor(
+    attempt: Attempt,
+    isModuleLoading: () => boolean,
+    private readonly isBoundary: (object: object) => boolean,
+  ) {
     const hops = new WeakMap<object, CallSite>()
     const init = (_id: number, type: string, _trigger: number, handle: Handle): void => {
       const kind = KINDS.get(type)
@@ -59,6 +75,14 @@ export class HandleCheck {
     this.#hook.disable()
   }
 
+  mayNeed({ value, isHeldByPort }: NonNullable<Finding['dropped']>): boolean {
+    const open = this.#started.filter((started) => started.kind !== TIMER && isOpen(started))
+    if (open.length === 0) return false
+    if (isHeldByPort) return open.some(({ handle }) => String(value).match(/\d+/g)?.includes(portOf(handle)))
+    const reached = new KeptHandles([value], this.isBoundary)
+    return this.#loose.some(isOpen) || open.some(({ handle }) => reached.keeps(handle))
+  }
+
   /** `kept` is asked only if something is open, because it is costly. */
   async findings(kept: () => KeptHandles): Promise<Finding[]> {
     // A timer that no line of the user's has led to is Node's or a package's own.
@@ -70,7 +94,8 @@ export class HandleCheck {
     open = open.filter(({ handle }) => !keeper.keeps(handle))
     // Timers are judged now, or one that is about to fire would slip through.
     const timers = open.filter(({ kind }) => kind === TIMER)
-    let others = open.filter(({ kind }) => kind !== TIMER)
+    this.#loose = open.filter(({ kind }) => kind !== TIMER)
+    let others = this.#loose.filter(({ kind }) => kind !== UNREPORTED)
     for (const delay of GRACE_STEPS) {
       if (others.length > 0) await new Promise((resolve) => startTimer(resolve, delay))
       others = others.filter(isOpen)
@@ -96,4 +121,10 @@ function startOf({ site, hop }: Started): string {
 
 function isOpen({ handle }: Started): boolean {
   return !handle._destroyed && handle.hasRef?.() === true
+}
+
+function portOf(handle: Handle): string {
+  const address: { port?: number } = {}
+  handle.getsockname?.(address)
+  return String(address.port)
 }

@@ -14,19 +14,21 @@ const WHOLE = { depth: Infinity, maxArrayLength: Infinity, maxStringLength: Infi
 
 export class ProbeCheck {
   readonly probes: readonly Plan[]
+  #active: readonly Plan[] = []
   #before: Reading[] = []
 
   constructor(private readonly root: Store) {
     this.probes = root.runtime.graph.plans.filter(({ definition }) => probeNames.has(definition))
   }
 
-  async begin(): Promise<void> {
+  async begin(mayRead: (probe: Plan) => boolean): Promise<void> {
+    this.#active = this.probes.filter(mayRead)
     this.#before = await this.#readAll()
   }
 
   async findings(): Promise<Finding[]> {
     const after = await this.#readAll()
-    return this.probes.flatMap(({ definition }, index) => {
+    return this.#active.flatMap(({ definition }, index) => {
       const [then, now] = [this.#before[index], after[index]] as [Reading, Reading]
       const path = probeNames.get(definition) as string
       const change =
@@ -38,7 +40,7 @@ export class ProbeCheck {
   }
 
   #readAll(): Promise<Reading[]> {
-    return this.root.runtime.outside(() => Promise.all(this.probes.map((probe) => this.#read(probe))))
+    return this.root.runtime.outside(() => Promise.all(this.#active.map((probe) => this.#read(probe))))
   }
 
   /** As text, because `read` may return the very object that the scenario then changes. */

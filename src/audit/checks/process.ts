@@ -17,8 +17,13 @@ const { cwd, chdir } = process
 
 export class ProcessCheck implements Check {
   #baseline = stateNow()
+  #beforeWorld: ProcessState | undefined
 
   constructor(private readonly origins: Origins) {}
+
+  beforeWorld(): void {
+    this.#beforeWorld = stateNow()
+  }
 
   begin(): void {
     this.#baseline = stateNow()
@@ -40,7 +45,9 @@ export class ProcessCheck implements Check {
   /** Names only: the environment is where secrets live. */
   findings(): Finding[] {
     const [before, after] = [this.#baseline, stateNow()]
-    const findings = changedVariables(before, after).map((name): Finding => {
+    const first = this.#beforeWorld ?? before
+    const names = changedVariables(before, after).filter((name) => first.environment[name] !== after.environment[name])
+    const findings = names.map((name): Finding => {
       const old = before.environment[name]
       const change = after.environment[name] === undefined ? 'removed' : old === undefined ? 'added' : 'changed'
       const undo = (): boolean =>
@@ -51,9 +58,10 @@ export class ProcessCheck implements Check {
         text: `process.env.${name} was ${change}`,
         isNewKind: false,
         undo,
+        dropped: { value: after.environment[name], isHeldByPort: true },
       }
     })
-    if (after.directory !== before.directory) {
+    if (after.directory !== before.directory && after.directory !== first.directory) {
       const text = `the working directory was changed to ${after.directory}`
       findings.push({
         kind: 'process',
@@ -67,7 +75,9 @@ export class ProcessCheck implements Check {
       ...findings,
       ...this.#listenerFindings(without(after.listeners, before.listeners), 'added'),
       ...this.#listenerFindings(
-        without(before.listeners, after.listeners).filter(([, it]) => !('listener' in it)),
+        without(before.listeners, [...after.listeners, ...without(before.listeners, first.listeners)]).filter(
+          ([, it]) => !('listener' in it),
+        ),
         'removed',
       ),
     ]

@@ -14,6 +14,16 @@ interface Properties extends Runtime.GetPropertiesReturnType {
 
 const GROUP = 'cucumber-scenario-scope'
 
+let shared: Inspector | undefined
+
+/**
+ * There is one for each thread, and it is never closed. When the last debugger leaves, V8 throws away its counts of
+ * executed blocks, and coverage tools then take every function that was called for fully covered.
+ */
+export function openInspector(): Inspector {
+  return (shared ??= new Inspector())
+}
+
 export class Inspector {
   /** Those with a URL, in order of loading. */
   readonly scripts: Script[] = []
@@ -75,10 +85,6 @@ export class Inspector {
       const values = this.#fetch(fields.map(({ value }) => value as Runtime.RemoteObject))
       return fields.map(({ name }, index) => [name, values[index]])
     })
-  }
-
-  close(): void {
-    this.session.disconnect()
   }
 
   #inspecting<T>(object: object, read: (properties: Properties) => T): T {

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs'
 import { describeError } from '../../container/errors'
 import { warnOnce } from '../../platform/warn'
-import { Inspector } from './inspector'
+import { openInspector, type Inspector } from './inspector'
 import { originOfFile, Origins } from './origins'
 import { WrittenNames } from './written-names'
 
@@ -16,7 +16,7 @@ export class LoadedCode {
 
   constructor() {
     try {
-      this.inspector = new Inspector()
+      this.inspector = openInspector()
     } catch (error) {
       warnOnce(
         `The audit skips module variables and #private fields, because Node's inspector is not available: ${describeError(error)}`,

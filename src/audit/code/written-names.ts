@@ -37,6 +37,10 @@ export class WrittenNames {
     this.scan(source)
   }
 
+  get size(): number {
+    return this.members.size + this.ownFields.size + this.receivers.size
+  }
+
   scan(source: string): void {
     const before = (index: number): string => source.slice(Math.max(0, index - 60), index)
     for (const { 0: chain, index } of source.matchAll(CHAIN)) {

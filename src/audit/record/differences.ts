@@ -1,5 +1,5 @@
 // Compares two snapshots. An object that was replaced by an equal one is no difference.
-import { pathOf, type Field, type Fields } from './fields'
+import { pathOf, sizeOf, type Field, type Fields } from './fields'
 import { isSamePackage, type Origins } from '../code/origins'
 import type { Recorded, Root, Snapshot } from './snapshot'
 
@@ -18,6 +18,7 @@ export interface Place {
   readonly recorded: Recorded
   readonly field: Field
   readonly earlier: Field | undefined
+  readonly path: () => string
 }
 
 interface Pair {
@@ -35,7 +36,7 @@ export function differences(before: Snapshot, after: Snapshot, origins: Origins)
   const found: Difference[] = []
   const compared = new Map<unknown, unknown[]>()
   const queue: Pair[] = after.roots
-    .filter(({ value }) => before.objects.has(value))
+    .filter(({ value }) => after.leadsToChange(value, before))
     .map((root) => ({
       root,
       old: root.value,
@@ -49,15 +50,15 @@ export function differences(before: Snapshot, after: Snapshot, origins: Origins)
   const compareFields = (pair: Pair, then: Recorded, later: Recorded, part: keyof Fields): void => {
     const compare = (field: Field, earlier: Field | undefined, current: Field | undefined): void => {
       const isSame = earlier && current && Object.is(earlier.value, current.value)
-      if (isSame && !before.objects.has(field.value)) return
+      if (isSame && !after.leadsToChange(field.value, before)) return
       if (!isSame && (isBookkeeping(later, earlier, current, origins) || (pair.isSwapped && field.kind === 'accessor')))
         return
       const isHidden = (earlier ?? field).kind === 'accessor' || field.kind === 'private' || field.kind === 'backing'
       const isNewKind = pair.isNewKind || then.isNewKind || later.isNewKind || isHidden
+      const path = (): string => pathOf(pair.path(), field)
       const place = pair.isSwapped
         ? (pair.place as Place)
-        : { holder: pair.now as object, recorded: then, field, earlier }
-      const path = (): string => pathOf(pair.path(), field)
+        : { holder: pair.now as object, recorded: then, field, earlier, path }
       const { root } = pair
       if (earlier && current)
         queue.push({
@@ -85,8 +86,9 @@ export function differences(before: Snapshot, after: Snapshot, origins: Origins)
       then.prototype === later.prototype &&
       (old === now || !(then.keeper || typeof old === 'function'))
     if (!isComparable) {
-      // What fitted the limits before and does not now has grown.
-      const hasChanged = !Object.is(old, now) || (then && after.unread.has(now))
+      // It may be past a limit only because it is reached another way now, or comes after more.
+      const hasChanged =
+        !Object.is(old, now) || (then && !then.keeper && after.unread.has(now) && sizeOf(now as object) !== then.size)
       // Two objects of a package's class may well be equal, and `fail` mode has let that pass.
       const mayBeEqual = Boolean(then?.keeper && then.prototype === later?.prototype && typeof old !== 'function')
       if (hasChanged && place)
@@ -115,19 +117,16 @@ function isBookkeeping(
   return Boolean((current ?? earlier)?.isUnnamed) && (isOwnDoing || (keeper.kind === 'node' && origin.kind !== 'user'))
 }
 
-/** Tells whether it could. */
-export function writeBack({ holder, recorded, field, earlier }: Place): boolean {
-  const { kind, key } = field
-  if (kind === 'property' || kind === 'accessor') {
-    const name = key as PropertyKey
-    const isDone = earlier
-      ? Reflect.defineProperty(holder, name, earlier.descriptor ?? {})
-      : Reflect.deleteProperty(holder, name)
-    return isDone && (recorded.length === undefined || Reflect.set(holder, 'length', recorded.length))
-  }
-  if (kind === 'entry') Reflect.apply(earlier ? Map.prototype.set : Map.prototype.delete, holder, [key, earlier?.value])
-  else if (kind === 'member') Reflect.apply(earlier ? Set.prototype.add : Set.prototype.delete, holder, [key])
-  else if (kind === 'content' && key === 'time') Date.prototype.setTime.call(holder, earlier?.value as number)
-  else return false
-  return true
+/** The holder, where the key is one that the user's code does not spell out, and so may differ from run to run. */
+export function optOutFor({ path, place, root }: Difference, named: ReadonlySet<string>): string | undefined {
+  const { kind, key } = place.field
+  const isComputed =
+    kind === 'property' &&
+    place.recorded.length === undefined &&
+    !named.has(key as string) &&
+    !(root.isScope && place.holder === root.value)
+  const isNewOrGone = !place.earlier || !Object.hasOwn(place.holder, key as string)
+  return isComputed && isNewOrGone && path === place.path() && !place.recorded.keeper
+    ? place.recorded.path()
+    : undefined
 }

@@ -32,18 +32,40 @@ export function sizeOf(object: object): number {
   return Reflect.ownKeys(object).length + (collection ? Reflect.get(collection.prototype, 'size', object) : 0)
 }
 
-export function allFieldsOf(object: object): Fields {
-  const properties = new Map<unknown, Field>()
+function keysOf(object: object): (string | symbol)[] {
+  if (ArrayBuffer.isView(object)) return []
+  const keys = Reflect.ownKeys(object)
+  if (typeof object === 'function') return keys.filter((key) => !OF_EVERY_FUNCTION.has(key))
   // An array's items show a change of length, a pattern moves lastIndex by itself, and a stack is formatted on reading.
   const incidental = Array.isArray(object)
     ? 'length'
     : types.isRegExp(object)
       ? 'lastIndex'
       : types.isNativeError(object) && 'stack'
-  for (const key of ArrayBuffer.isView(object) ? [] : Reflect.ownKeys(object)) {
-    if (key === incidental || (typeof object === 'function' && OF_EVERY_FUNCTION.has(key))) continue
-    properties.set(key, propertyOf(object, key))
-  }
+  return incidental ? keys.filter((key) => key !== incidental) : keys
+}
+
+/** Each key and its value in one list, which `isAsImprinted` can check without making a copy. */
+export function imprintOf(object: object): unknown[] {
+  const imprint: unknown[] = [Reflect.getPrototypeOf(object)]
+  for (const key of keysOf(object)) imprint.push(key, propertyOf(object, key).value)
+  for (const { key, value } of entriesOf(object).values()) imprint.push(key, value)
+  return imprint
+}
+
+export function isAsImprinted(object: object, imprint: readonly unknown[]): boolean {
+  let index = 0
+  if (imprint[index++] !== Reflect.getPrototypeOf(object)) return false
+  for (const key of keysOf(object))
+    if (imprint[index++] !== key || !Object.is(imprint[index++], propertyOf(object, key).value)) return false
+  for (const { key, value } of typeof object === 'function' ? [] : entriesOf(object).values())
+    if (!Object.is(imprint[index++], key) || !Object.is(imprint[index++], value)) return false
+  return index === imprint.length
+}
+
+export function allFieldsOf(object: object): Fields {
+  const properties = new Map<unknown, Field>()
+  for (const key of keysOf(object)) properties.set(key, propertyOf(object, key))
   return { properties, entries: entriesOf(object) }
 }
 

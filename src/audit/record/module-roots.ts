@@ -1,6 +1,8 @@
 // Finds the places where modules keep state, starting from the steps and hooks: variables, exports and classes.
 import { basename, dirname, relative } from 'node:path'
 import type { Class } from '../../container/declare/keys'
+import { escapeRegExp } from '../../platform/escape-regexp'
+import { sourceLines } from '../../platform/source-lines'
 import { originOfFile } from '../code/origins'
 import type { LoadedCode } from '../code/loaded-code'
 import type { Root } from './snapshot'
@@ -19,7 +21,7 @@ interface ScopeReader {
 /** Besides one function of each file, this many are searched for closures of their own. */
 const MAX_CLOSURES = 500
 // What CommonJS provides, and the counters of coverage tools.
-const NOT_STATE = /^(module|require|cov_\w+)$/
+const NOT_STATE = /^(module|require|arguments|cov_\w+)$/
 
 export class ModuleRoots {
   readonly #roots = { exports: [] as Root[], scopes: [] as Root[], functions: [] as Root[] }
@@ -52,7 +54,7 @@ export class ModuleRoots {
     const isNewFile = !this.#assigned.has(file)
     if (!isNewFile && this.#closuresLeft <= 0) return
     const name: unknown = Reflect.getOwnPropertyDescriptor(fn, 'name')?.value
-    if (isClass(fn)) this.#roots.functions.push({ value: fn, name: String(name), note: `class, ${shown(file)}` })
+    if (isClass(fn)) this.#roots.functions.push({ value: fn, name: String(name), note: `class, ${shown(file)}`, file })
     if (isNewFile) {
       const source = script ? this.code.inspector?.sourceOf(script) : ''
       this.#assigned.set(file, new WrittenNames(source).variables)
@@ -73,7 +75,7 @@ export class ModuleRoots {
   /** A package counts only where the user's code requires it. Its inner files are its own business. */
   addModule(module: NodeJS.Module | undefined): void {
     const value: unknown = module?.exports
-    if (!module?.loaded || this.#modules.has(module) || this.#exported.has(value)) return
+    if (!module?.loaded || !module.filename || this.#modules.has(module) || this.#exported.has(value)) return
     const origin = originOfFile(module.filename)
     if (Object(value) === value) this.#exported.add(value)
     if (origin.kind === 'package' && !origin.name.startsWith('@cucumber/')) {
@@ -81,7 +83,7 @@ export class ModuleRoots {
     } else if (origin.kind === 'user') {
       const stem = basename(origin.file).replace(/\.\w+$/, '')
       const name = isClass(value) ? value.name : stem === 'index' ? basename(dirname(origin.file)) : stem
-      this.#roots.exports.push({ value, name, note: `export of ${shown(origin.file)}` })
+      this.#roots.exports.push({ value, name, note: `export of ${shown(origin.file)}`, file: origin.file })
       this.#addChildren(module)
     }
   }
@@ -99,9 +101,24 @@ export class ModuleRoots {
     const variables = Object.fromEntries(names.map((name) => [name, scope[name]]))
     // Compilers assign a decorated class to its variable a second time, while the file loads.
     const changing = names.filter((name) => this.#assigned.get(file)?.has(name) && !isClass(scope[name]))
-    this.#roots.scopes.push({ value: variables, name: '', note: `module variable, ${shown(file)}`, isScope: true })
+    this.#roots.scopes.push({
+      value: variables,
+      name: '',
+      note: `module variable, ${shown(file)}`,
+      isScope: true,
+      file,
+    })
     if (changing.length > 0) this.#readers.push({ fn, position, variables, changing })
   }
+}
+
+/** As `:LINE`, or empty where it cannot be told. */
+export function lineOfVariable(file: string, name: string): string {
+  const declaration = new RegExp(`^(?!\\s*(//|\\*)).*\\b(let|var)\\s(.*[\\s,{[])?${escapeRegExp(name)}(?![\\w$])`)
+  const lines = sourceLines(file)
+  const atTop = lines.findIndex((line) => /^\S/.test(line) && declaration.test(line))
+  const index = atTop < 0 ? lines.findIndex((line) => declaration.test(line)) : atTop
+  return index < 0 ? '' : `:${index + 1}`
 }
 
 function isClass(value: unknown): value is Class {

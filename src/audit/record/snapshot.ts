@@ -1,6 +1,16 @@
 // A copy of an object graph's state at one moment, taken without running any of the user's code.
 import { types } from 'node:util'
-import { allFieldsOf, hasPrivateFields, pathOf, settingsOf, sizeOf, type Field, type Fields } from './fields'
+import {
+  allFieldsOf,
+  hasPrivateFields,
+  imprintOf,
+  isAsImprinted,
+  pathOf,
+  settingsOf,
+  sizeOf,
+  type Field,
+  type Fields,
+} from './fields'
 import { isNodeObject, type Origin } from '../code/origins'
 import type { LoadedCode } from '../code/loaded-code'
 
@@ -15,6 +25,8 @@ export interface Root {
   readonly name: string
   /** Says where it is. */
   readonly note: string
+  /** Of the user's module. */
+  readonly file?: string
   /** For the exports of a package. */
   readonly keeper?: Origin
   /** Stands for the variables of a scope, which nobody else can assign. */
@@ -25,6 +37,11 @@ export interface Recorded extends Fields {
   readonly path: () => string
   readonly prototype: object | null
   readonly length: number | undefined
+  readonly size: number
+  /** The fields that lead on to other objects. */
+  readonly links: readonly Field[]
+  /** `undefined` where the object has to be read anew each time. */
+  readonly imprint: readonly unknown[] | undefined
   readonly keeper: Origin | undefined
   /** It is a package's object, or lies inside one. */
   readonly isSetting: boolean
@@ -38,7 +55,11 @@ export interface SnapshotOptions {
   exemptionOf(object: object, isRoot: boolean): boolean | readonly unknown[]
   /** Where it is given, the user's functions and classes are looked into, and each is passed to it. */
   readonly meetFunction?: (fn: object) => void
+  /** Records that are still true. They are shared, and not read again. */
+  readonly unchanged?: (object: object) => Recorded | undefined
 }
+
+type Content = Fields & Pick<Recorded, 'links' | 'imprint' | 'prototype' | 'length'>
 
 interface Visit {
   readonly value: object
@@ -57,6 +78,7 @@ export class Snapshot {
   readonly unread = new Map<unknown, string>()
   #remaining: number
   #privateBudget = MAX_VALUES
+  #waysToChanges: { readonly since: Snapshot; readonly objects: ReadonlySet<unknown> } | undefined
 
   constructor(
     readonly roots: readonly Root[],
@@ -74,17 +96,46 @@ export class Snapshot {
     for (const visit of later) this.#visit(visit, later, later)
   }
 
+  /** The objects that may no longer be as recorded. */
+  changed(): Set<unknown> {
+    const changed = new Set<unknown>()
+    this.objects.forEach(
+      ({ imprint }, object) => (imprint && isAsImprinted(object as object, imprint)) || changed.add(object),
+    )
+    return changed
+  }
+
+  /** Whether a comparison with that earlier snapshot can find anything in the object, or below it. */
+  leadsToChange(object: unknown, since: Snapshot): boolean {
+    if (!since.objects.has(object)) return false
+    if (this.#waysToChanges?.since !== since) {
+      const [objects, holders] = [new Set(this.unread.keys()), new Map<unknown, unknown[]>()]
+      this.objects.forEach(({ properties, links }, holder) => {
+        if (since.objects.get(holder)?.properties !== properties) objects.add(holder)
+        for (const { value } of links) if (!holders.get(value)?.push(holder)) holders.set(value, [holder])
+      })
+      for (const reached of objects) for (const holder of holders.get(reached) ?? []) objects.add(holder)
+      this.#waysToChanges = { since, objects }
+    }
+    return this.#waysToChanges.objects.has(object)
+  }
+
   /** Takes over what changed between two later snapshots, so that it does not count as a difference from this one. */
   absorb(from: Snapshot, to: Snapshot): void {
     for (const [object, now] of to.objects) {
       const [own, then] = [this.objects.get(object), from.objects.get(object)]
       if (!own && !then) this.objects.set(object, now)
-      if (!own || !then) continue
+      if (!own || !then || then.properties === now.properties) continue
       const merged = {
         properties: merge(own.properties, then.properties, now.properties),
         entries: merge(own.entries, then.entries, now.entries),
       }
-      this.objects.set(object, { ...own, ...merged, length: then.length === now.length ? own.length : now.length })
+      this.objects.set(object, {
+        ...own,
+        ...merged,
+        imprint: undefined,
+        length: then.length === now.length ? own.length : now.length,
+      })
     }
   }
 
@@ -93,40 +144,40 @@ export class Snapshot {
     if (Object(value) !== value || this.objects.has(value) || types.isProxy(value)) return
     const exemption = this.options.exemptionOf(value, depth === 0)
     if (exemption === true) return
-    const keeper = visit.isScope ? undefined : (visit.keeper ?? this.code.origins.keeperOf(value))
+    const known = exemption ? undefined : this.options.unchanged?.(value)
+    const keeper = visit.isScope
+      ? undefined
+      : (visit.keeper ?? (known ? known.keeper : this.code.origins.keeperOf(value)))
     const isFunction = typeof value === 'function'
     if (keeper?.kind === 'library' || (isFunction && !keeper && depth > 0 && !this.options.meetFunction)) return
     const isNewKind = visit.isNewKind || (isFunction && depth > 0) || (keeper !== undefined && isNodeObject(value))
     if (isNewKind && queue !== later) return void later.push({ ...visit, isNewKind })
-    if (isFunction && !keeper) this.options.meetFunction?.(value)
+    if (isFunction && !keeper && !known) this.options.meetFunction?.(value)
 
-    const hasPrivate = hasPrivateFields(value, this.code)
-    const size = keeper ? 1 : sizeOf(value)
+    const size = keeper ? 1 : (known?.size ?? sizeOf(value))
     if (depth > MAX_DEPTH || size > Math.min(this.#remaining, MAX_VALUES)) {
       if (!this.unread.has(value)) this.unread.set(value, path())
       return
     }
     this.#remaining -= size
-    const withLists = this.code.names.receivers.has(visit.settingKey as string)
-    const fields = keeper ? settingsOf(value, this.code, withLists) : allFieldsOf(value)
-    if (hasPrivate) this.#addPrivateFields(visit, fields)
-    for (const key of exemption || []) fields.properties.delete(key)
-    const prototype = Reflect.getPrototypeOf(value)
+    const { properties, entries, links, imprint, prototype, length } =
+      known && known.keeper === keeper ? known : this.#read(visit, keeper, exemption || undefined)
     const isSetting = keeper !== undefined || visit.settingKey !== undefined
-    const length = Array.isArray(value) ? value.length : undefined
     this.objects.set(value, {
-      properties: fields.properties,
-      entries: fields.entries,
-      path,
+      properties,
+      entries,
+      links,
+      imprint,
       prototype,
       length,
+      size,
+      path,
       keeper,
       isSetting,
       isNewKind,
     })
 
-    for (const field of fieldsOf(fields)) {
-      if (Object(field.value) !== field.value || field.isUnnamed) continue
+    for (const field of links) {
       const isHidden = field.kind === 'private' || field.kind === 'accessor'
       const next = {
         value: field.value as object,
@@ -139,9 +190,26 @@ export class Snapshot {
       ;(isHidden ? later : queue).push(next)
     }
     // Its class, and a class's base, have static fields and methods that nothing else may lead to.
-    if (!this.options.meetFunction || prototype === Object.prototype || prototype === Array.prototype) return
+    if (known || !this.options.meetFunction || prototype === Object.prototype || prototype === Array.prototype) return
     for (const type of isFunction ? [prototype] : this.code.origins.usersClassesOf(value)) {
       if (typeof type === 'function' && !this.objects.has(type)) this.options.meetFunction(type)
+    }
+  }
+
+  #read(visit: Visit, keeper: Origin | undefined, leftOut: readonly unknown[] | undefined): Content {
+    const { value } = visit
+    const withLists = this.code.names.receivers.has(visit.settingKey as string)
+    const fields = keeper ? settingsOf(value, this.code, withLists) : allFieldsOf(value)
+    const hasPrivate = hasPrivateFields(value, this.code)
+    if (hasPrivate) this.#addPrivateFields(visit, fields)
+    for (const key of leftOut ?? []) fields.properties.delete(key)
+    const canImprint = this.options.unchanged && !hasPrivate && !leftOut && (!keeper || sizeOf(value) < MAX_VALUES)
+    return {
+      ...fields,
+      links: fieldsOf(fields).filter((field) => Object(field.value) === field.value && !field.isUnnamed),
+      imprint: canImprint ? imprintOf(value) : undefined,
+      prototype: Reflect.getPrototypeOf(value),
+      length: Array.isArray(value) ? value.length : undefined,
     }
   }
 

@@ -21,11 +21,21 @@ export interface Finding {
   readonly isNewKind: boolean
   /** Tells whether it has worked. */
   readonly undo?: (() => boolean | Promise<boolean>) | undefined
+  /** Covers it in later runs too, where its path has a key that was computed. */
+  readonly optOut?: string | undefined
+  /** What it is a part of, and is reported as: a variable or a field that now holds another object. */
+  readonly whole?: Pick<Finding, 'path' | 'text'> | undefined
+  /** Of the user's module that it lies in. */
+  readonly file?: string | undefined
+  /** What undoing would take away. A variable of the environment can lead to something open only by naming its port. */
+  readonly dropped?: { readonly value: unknown; readonly isHeldByPort?: boolean } | undefined
   /** Findings with the same holder and key are one. */
   readonly place?: Place
 }
 
 export interface Check {
+  /** What a World's constructor changes is no finding if the scenario puts it back. */
+  beforeWorld?(isStale: boolean): void
   /** Takes stock, unless the stock at the end of the last scenario is still good. */
   begin(isStale: boolean): void
   /** What changes from now until the returned function is called is not the scenario's doing. */

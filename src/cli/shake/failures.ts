@@ -88,6 +88,9 @@ export class Failures {
       this.unexplained.delete(place)
       const isNew = !this.isSettled(finding.victim)
       this.#settled.add(place).add(placeOf(finding.victim))
+      // Either of the two may lose, and it is one finding.
+      if (finding.kind === 'beside' && finding.frequency)
+        this.#settled.add(placeOf(finding.meeting.visitors[0] as Scenario))
       if (!isNew) return
       this.found++
       return console.log(`${text}\n`)

@@ -76,10 +76,9 @@ export class Conductor implements Conducting {
     clearTimeout(this.#timer)
     this.#timer = undefined
     for (let [move] = this.#moves; move; [move] = this.#moves) {
-      const { until } = move
-      const movers = move.slots.map((index) => this.#slots[index] as Slot)
-      for (const slot of movers) this.#allow(slot, until)
-      const late = movers.filter(({ at }) => at === undefined || at < until)
+      const movers = move.map(([index, until]) => ({ slot: this.#slots[index] as Slot, until }))
+      for (const { slot, until } of movers) this.#allow(slot, until)
+      const late = movers.flatMap(({ slot, until }) => (slot.at === undefined || slot.at < until ? slot : []))
       if (late.length > 0) return this.#watch(late)
       this.#moves.shift()
     }

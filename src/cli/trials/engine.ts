@@ -24,7 +24,7 @@ export class Engine {
   /** For cucumber-js. */
   readonly args: readonly string[]
   readonly reset: string | undefined
-  /** The longest that a step or hook of each scenario took in the first trial that it passed. */
+  /** The longest that a step or hook of each scenario has taken with no other held. Alone, it pays for starting a browser. */
   readonly #longestCalls = new Map<string, number>()
 
   constructor(
@@ -70,8 +70,9 @@ export class Engine {
   /** Takes note of how long steps take. */
   learnFrom(outcomes: readonly Outcome[]): void {
     for (const { scenario, calls, status } of outcomes) {
-      if (status !== 'passed' || this.#longestCalls.has(placeOf(scenario))) continue
-      this.#longestCalls.set(placeOf(scenario), Math.max(0, ...calls.map(({ start, end }) => end - start)))
+      const known = this.#longestCalls.get(placeOf(scenario)) ?? 0
+      const times = calls.map(({ start, end }) => end - start)
+      if (status === 'passed') this.#longestCalls.set(placeOf(scenario), Math.max(known, ...times))
     }
   }
 
@@ -84,8 +85,10 @@ export class Engine {
     return perform({ kind: 'survey', args: [this.args, some, others] }, this.signal) as Promise<Survey>
   }
 
-  #run(trial: Trial): Promise<Outcome[]> {
-    return this.#trial('run', [this.args, trial])
+  async #run(trial: Trial): Promise<Outcome[]> {
+    const outcomes = await this.#trial('run', [this.args, trial])
+    if (!trial.moves) this.learnFrom(outcomes)
+    return outcomes
   }
 
   async #trial(kind: keyof Jobs, args: readonly unknown[]): Promise<Outcome[]> {
@@ -95,7 +98,6 @@ export class Engine {
       this.scenariosRun++
       this.onProgress?.()
     })) as Outcome[]
-    this.learnFrom(outcomes)
     return outcomes
   }
 }

@@ -2,7 +2,7 @@
 import { count } from '../../container/errors'
 import { describe, type Scenario } from '../report/model'
 import type { Engine } from './engine'
-import type { Meeting } from './meeting'
+import { nextPoint, type Meeting } from './meeting'
 import { END, START, type Point } from './protocol'
 import { replayCommand } from './replay-arguments'
 import { shellCommand } from './shell'
@@ -81,7 +81,7 @@ function lastCall({ steps }: Scenario, point: Point): string {
 }
 
 function comingCall(scenario: Scenario, point: Point): string {
-  return lastCall(scenario, point === scenario.steps.length ? END : point + 1)
+  return lastCall(scenario, nextPoint(scenario, point))
 }
 
 function lockAdvice({ visitors: [other], visitorAt, together }: Meeting, hasLibrary: boolean): string {

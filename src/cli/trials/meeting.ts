@@ -4,7 +4,7 @@ import { END, START, type Move, type Point, type Trial } from './protocol'
 
 /**
  * `held` runs up to `heldAt`. Then each visitor runs to its end, but the last only up to `visitorAt`. Then `held` goes
- * on to its end, before the last visitor does, or `together` with it.
+ * on to its end, before the last visitor does. With `together`, those two first take their next steps at once.
  */
 export interface Meeting {
   readonly held: Scenario
@@ -22,9 +22,20 @@ export function trialOf(meetings: readonly Meeting[]): Trial {
     const [first, last] = [only.length, only.length + visitors.length]
     only.push(held, ...visitors)
     // Neither begins before both workers are up.
-    moves.push({ slots: [first, first + 1], until: START }, { slots: [first], until: heldAt })
-    for (let slot = first + 1; slot <= last; slot++) moves.push({ slots: [slot], until: slot < last ? END : visitorAt })
-    moves.push({ slots: together ? [last, first] : [first], until: END }, { slots: [last], until: END })
+    moves.push(
+      [
+        [first, START],
+        [first + 1, START],
+      ],
+      [[first, heldAt]],
+    )
+    for (let slot = first + 1; slot <= last; slot++) moves.push([[slot, slot < last ? END : visitorAt]])
+    if (together)
+      moves.push([
+        [last, nextPoint(only[last] as Scenario, visitorAt)],
+        [first, nextPoint(held, heldAt)],
+      ])
+    moves.push([[first, END]], [[last, END]])
   }
   return { only, moves }
 }
@@ -32,4 +43,8 @@ export function trialOf(meetings: readonly Meeting[]): Trial {
 /** From after its Before hooks to after its After hooks. */
 export function pointsOf({ steps }: Scenario): Point[] {
   return [0, ...steps.map((_, index) => index + 1), END]
+}
+
+export function nextPoint({ steps }: Scenario, point: Point): Point {
+  return point >= steps.length ? END : point + 1
 }

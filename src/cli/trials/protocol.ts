@@ -6,11 +6,8 @@ export type Point = number
 export const START: Point = -1
 export const END: Point = Number.MAX_SAFE_INTEGER
 
-/** Lets these scenarios of a trial go on at once, and waits until each has reached the point. */
-export interface Move {
-  readonly slots: readonly number[]
-  readonly until: Point
-}
+/** Lets these scenarios of a trial go on at once, and waits until each has reached its point. */
+export type Move = readonly (readonly [slot: number, until: Point])[]
 
 export interface Trial {
   /** Exactly these, in this order. Otherwise all that the arguments select. */

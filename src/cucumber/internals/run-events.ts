@@ -27,14 +27,26 @@ export function whenPlanning(library: Library, see: (pickle: Pickle) => void): v
 
 /** The World is the only thing of the suite's that a dry run calls. */
 export function beforeFirstWorld(library: Library, see: (options: WorldOptions) => void): void {
+  const stop = beforeEachWorld(library, (options) => {
+    stop()
+    see(options)
+  })
+}
+
+/** Until the returned function is called. */
+export function beforeEachWorld(library: Library, see: (options: WorldOptions) => void): () => void {
   const { World } = library
-  library.World = new Proxy(World, {
+  let isWatching = true
+  const watched = (library.World = new Proxy(World, {
     construct(_target, [options]: [WorldOptions]): object {
-      library.World = World
-      see(options)
+      if (isWatching) see(options)
       return new World(options)
     },
-  })
+  }))
+  return () => {
+    isWatching = false
+    if (library.World === watched) library.World = World
+  }
 }
 
 /** Ours, which encloses all others. */

@@ -33,10 +33,14 @@ export function claimOfBean(plan: Plan): Claim {
   return claim
 }
 
+export function covers(held: Claim | undefined, target: Plan): boolean {
+  return lacking(claimOfBean(target), held ?? NO_CLAIM).length === 0
+}
+
 /** Throws unless `held` covers all that `target` needs. */
 export function requireLocks(target: Plan, claim: Claim | undefined, scenario: { readonly label: string }): void {
   const held = claim ?? NO_CLAIM
-  if (lacking(claimOfBean(target), held).length === 0) return
+  if (covers(held, target)) return
   const reached = reachedFrom(target)
   const locked = [...reached.keys()].find((plan) => lacking(ownClaim(plan), held).length > 0) as Plan
   const path: string[] = []

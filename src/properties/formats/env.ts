@@ -1,4 +1,5 @@
 // .env files. dotenv and Node's own parser skip a line that they cannot read, and give no line for a value.
+import { warnOnce } from '../../platform/warn'
 import { PropertyError } from '../errors'
 import { MAX_VALUES, tooMany } from '../tree/limits'
 import { windowsPathFault } from './typing-mistakes'
@@ -9,6 +10,8 @@ const BLANK = /[^\S\n]*(?:#.*)?(?:\n|$)/y
 const NAME = /[^\S\n]*(?:export[^\S\n]+)?([\p{L}\p{N}_.-]+)[^\S\n]*(?:=|:(?=\s))([^\S\n]*)/uy
 /** Passes a variable through, in a shell or in Docker Compose. */
 const NAME_ALONE = /[^\S\n]*export[^\S\n]+\w+[^\S\n]*(?:\n|$)/y
+/** A Windows share whose backslashes were not doubled. */
+const SHARE = /^\\\\[\w.$-]+\\[\p{L}\p{N}_]/u
 const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', '"': '"', '\\': '\\', $: '$' }
 
 interface Value {
@@ -34,16 +37,26 @@ export function parse({ text, originAt }: SourceText): PropertyNode[] {
     if (!assignment)
       throw new PropertyError(`${origin} is not of the form NAME=value.`, 'correct that line, or begin it with #.')
     const start = position + assignment.length
-    const read = /["'`]/.test(text.charAt(start)) ? quoted(text, start) : unquoted(text, start, space !== '')
-    if (!read || !matchAt(BLANK, read.end)) {
+    const isQuoted = /["'`]/.test(text.charAt(start))
+    let read = isQuoted ? quoted(text, start) : unquoted(text, start, space !== '')
+    if (read && !matchAt(BLANK, read.end)) {
+      // As in `"Shop" <post@shop.test>`, where the quotes are part of the value.
+      const isOneWord = !text.slice(start, read.end).includes('\n') && /[^\S\n]/.test(text.charAt(read.end))
+      read = isOneWord ? { ...unquoted(text, start, false), isLiteral: read.isLiteral } : undefined
+    }
+    if (!read) {
       throw new PropertyError(
         `${origin} has a quote that is not closed, or text behind it.`,
         'put the whole value in one pair of quotes.',
       )
     }
-    // People write these files for a shell too, where the default is spelt `${NAME:-default}`.
-    const scalar = read.isLiteral ? read.value : read.value.replace(/(\$\{\w+):-/g, '$1:')
-    children.set(name, { origin, scalar, isFlat: true, variable: read.isLiteral ? 'literal' : 'expanded' })
+    if (!isQuoted && read.value.startsWith('#')) {
+      warnOnce(
+        `The value of ${name} (${origin}) begins with #. It is read as text, as by a shell, though dotenv takes it for a comment.\n` +
+          'Fix: put the value in quotes, or a space before the comment.',
+      )
+    }
+    children.set(name, { origin, scalar: read.value, isFlat: true, variable: read.isLiteral ? 'literal' : 'expanded' })
     if (children.size > MAX_VALUES) throw tooMany(origin)
     position = read.end
   }
@@ -60,7 +73,8 @@ function unquoted(text: string, start: number, isAfterSpace: boolean): Value {
 
 function quoted(text: string, start: number): Value | undefined {
   const quote = text[start]
-  const hasEscapes = quote === '"' && !windowsPathFault(text.slice(start + 1, start + 6))
+  const beginning = text.slice(start + 1, start + 300)
+  const hasEscapes = quote === '"' && !windowsPathFault(beginning) && !SHARE.test(beginning)
   let close = start + 1
   while (close < text.length && text[close] !== quote) close += hasEscapes && text[close] === '\\' ? 2 : 1
   if (close >= text.length) return undefined

@@ -21,23 +21,26 @@ const FORMATS = new Map<string, () => Format>([
   ['.properties', () => require('../formats/java-properties') as Format],
   ['.env', () => require('../formats/env') as Format],
 ])
+const OPTIONAL = /^optional:/
 /** A profile's file may be in any of these when the main file is. */
 const SPRING_EXTENSIONS = ['.yaml', '.yml', '.properties']
 
 /** Later layers win: each file in order, then each profile's files. Adds the profiles that it has a use for to `used`. */
 export function loadFiles(
-  files: readonly string[],
+  entries: readonly string[],
   profiles: readonly string[],
   used: Set<string>,
   attempt: (load: () => void) => void,
 ): PropertyNode {
+  const files = entries.map((entry) => entry.replace(OPTIONAL, ''))
+  const present = files.filter((file, index) => file === entries[index] || existsSync(file))
   const overlays = profiles.flatMap((profile) => {
     const found = files.flatMap((file) => profileFiles(file, profile, files))
     if (found.length > 0) used.add(profile)
     return found
   })
   let tree = EMPTY
-  for (const file of [...files, ...overlays]) {
+  for (const file of [...present, ...overlays]) {
     attempt(() => {
       const sections = readSections(file)
       for (const section of sections) {

@@ -6,6 +6,10 @@ import { find, type PropertyNode } from '../tree/node'
 /** Wrong whatever the environment holds, so it is reported even if nobody asks for the value. */
 export class PlaceholderCycle extends PropertyError {}
 
+/** In `.env` files only. */
+const SHELL_OPERATOR = /^([A-Za-z_]\w*)(:?)([-=?+])(.*)$/s
+const UNSET = Symbol('unset')
+
 export class Expansion {
   readonly #trail: [path: string, node: PropertyNode][] = []
   #values = 0
@@ -81,14 +85,11 @@ export class Expansion {
 
   #lookUp(placeholder: string, path: string, node: PropertyNode, depth: number): unknown {
     const [name = ''] = placeholder.split(':', 1)
-    this.asked?.add(name)
-    const property = find(this.root, name)
-    const variable = Object.hasOwn(this.environment, name) ? this.environment[name] : undefined
+    const shell = node.variable && SHELL_OPERATOR.exec(placeholder)
+    if (shell && this.#isShells(shell, name)) return this.#likeAShell(shell, path, node, depth)
     const hasDefault = name !== placeholder
-    // `PORT: ${PORT:80}` means the environment's PORT.
-    const isSelf = property === node && (variable !== undefined || hasDefault)
-    if (property && !isSelf) return this.valueOf(property, name)
-    if (variable !== undefined) return variable
+    const value = this.#valueNamed(name, node, hasDefault)
+    if (value !== UNSET) return value
     if (hasDefault) return this.#expand(placeholder.slice(name.length + 1), path, node, depth + 1)
     const shown = mayShow(name, path, String(node.scalar)) ? `\${${name}}` : 'a placeholder'
     throw new PropertyError(
@@ -96,15 +97,49 @@ export class Expansion {
       'set it, give a default as in ${NAME:default}, or write $${ for plain text.',
     )
   }
+
+  #valueNamed(name: string, asker: PropertyNode, hasDefault: boolean): unknown {
+    this.asked?.add(name)
+    const property = find(this.root, name)
+    const variable = Object.hasOwn(this.environment, name) ? this.environment[name] : undefined
+    // `PORT: ${PORT:80}` means the environment's PORT.
+    const isSelf = property === asker && (variable !== undefined || hasDefault)
+    return property && !isSelf ? this.valueOf(property, name) : (variable ?? UNSET)
+  }
+
+  /** A bare hyphen may also be part of a property's name, as in `${base-url}`. */
+  #isShells([, variable = '', colon, operator]: RegExpExecArray, hyphenated: string): boolean {
+    if (colon || operator !== '-') return true
+    const exists = (name: string): boolean =>
+      find(this.root, name) !== undefined || Object.hasOwn(this.environment, name)
+    return !exists(hyphenated) && (!/[a-z]/.test(variable) || exists(variable))
+  }
+
+  #likeAShell(parts: RegExpExecArray, path: string, node: PropertyNode, depth: number): unknown {
+    const [, name = '', colon, operator, word = ''] = parts
+    const value = this.#valueNamed(name, node, true)
+    const isSet = value !== UNSET && !(colon && (value ?? '') === '')
+    if (operator === '+') return isSet ? this.#expand(word, path, node, depth + 1) : ''
+    if (isSet) return value
+    if (operator !== '?') return this.#expand(word, path, node, depth + 1)
+    // In a password, what looks like a name and a message may be a part of it.
+    const needed = /^[A-Z_]+$/.test(name) || mayShow(name, path, String(node.scalar)) ? name : 'a variable'
+    const message = word && !isSecret(path) && needed === name ? `: ${word}` : ''
+    throw failure(path, node, `needs ${needed}, which is ${value === UNSET ? 'not set' : 'empty'}${message}`, 'set it.')
+  }
+}
+
+function isSecret(path: string): boolean {
+  const { isSecretName } = require('../../platform/secret-names') as typeof import('../../platform/secret-names')
+  return path.split('.').some(isSecretName)
 }
 
 /** What looks like a placeholder may be part of a password. */
 function mayShow(name: string, path: string, text: string): boolean {
   if (!/^[A-Za-z_][\w.-]*$/.test(name)) return false
-  const { isSecretName } = require('../../platform/secret-names') as typeof import('../../platform/secret-names')
   const { maskSecrets } = require('../../platform/mask-secrets') as typeof import('../../platform/mask-secrets')
-  if (!path.split('.').some(isSecretName) && maskSecrets(text).includes(name)) return true
-  return /^[A-Z]+(_[A-Z\d]+)+$/.test(name) || (text === `\${${name}}` && isSecretName(name) && !/\d/.test(name))
+  if (!isSecret(path) && maskSecrets(text).includes(name)) return true
+  return /^[A-Z]+(_[A-Z\d]+)+$/.test(name) || (text === `\${${name}}` && isSecret(name) && !/\d/.test(name))
 }
 
 function closingBrace(text: string, start: number): number {

@@ -75,7 +75,8 @@ export class WorkerRole implements Role {
     const { Summary } = require('../../../audit/report/summary') as typeof import('../../../audit/report/summary')
     const summary = new Summary()
     summary.add(tallies)
-    warn(summary.render() as string)
+    const text = summary.render()
+    if (text) warn(text)
   }
 
   async interrupt(signal: NodeJS.Signals | undefined): Promise<void> {

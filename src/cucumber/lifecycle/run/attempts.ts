@@ -80,9 +80,9 @@ export class Attempts {
     const takeLocks = (): Promise<Grant | void> | undefined => {
       const granting = this.#locks.take(hook, isRetry)
       // Probes look at what is shared, so they need the locks too.
-      if (!granting) return this.audit?.readProbes()
+      if (!granting) return this.audit?.readProbes((probe) => this.#locks.allow(probe))
       return granting.then(async (grant) => {
-        if (!grant.isCancelled) await this.audit?.readProbes()
+        if (!grant.isCancelled) await this.audit?.readProbes((probe) => this.#locks.allow(probe))
         return grant
       })
     }

@@ -56,6 +56,12 @@ export class HeldLocks {
     }
   }
 
+  /** Whether no other scenario can be changing what the bean leads to. */
+  allow(bean: Plan): boolean {
+    const isShared = this.role.workerId !== undefined && this.host.root.runtime.graph.hasLocks
+    return !isShared || loadBeanLocks().covers(this.#claim, bean)
+  }
+
   release(failed: Attempt | undefined): void {
     this.role.releaseLocks(failed)
   }

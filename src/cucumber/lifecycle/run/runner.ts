@@ -10,6 +10,7 @@ import { nextTurn } from '../../../platform/timers'
 import { bypassStderrStream } from '../../../platform/warn'
 import type { ScenarioHost } from '../../../scenario/host'
 import { auditMode, configured, isSwitchedOn, listOf } from '../../../scenario/settings'
+import { beforeEachWorld } from '../../internals/run-events'
 import type { Role } from '../roles/role'
 import { checkedHost } from '../support/start-up-check'
 import type { SupportCode } from '../support/support-code'
@@ -25,6 +26,7 @@ export class Runner {
   hasStarted = false
   readonly #stopwatch: Stopwatch | undefined
   #audit: Audit | undefined
+  #stopWatchingWorlds: (() => void) | undefined
   #owesEagerBeans = false
 
   /** Runs the start-up check, and builds no bean. */
@@ -59,6 +61,9 @@ export class Runner {
     const { root } = this.host
     this.hasStarted = true
     this.#audit = this.attempts.audit = this.#openAudit()
+    const { library, hasOwnWorld } = this.support
+    if (this.#audit && library && hasOwnWorld)
+      this.#stopWatchingWorlds = beforeEachWorld(library, () => this.#audit?.beforeWorld())
     await this.role.join(this.host)
     this.#owesEagerBeans = true
     if (!root.scope.eager.some(({ standsInFor }) => standsInFor)) return this.startEagerBeans()
@@ -93,6 +98,7 @@ export class Runner {
     await this.uncaught.during(host.close().then(nextTurn))
     this.#stopwatch?.tellTheRest()
     if (!audit) return
+    this.#stopWatchingWorlds?.()
     audit.close()
     if (audit.summary.tallies.length > 0) await this.role.report(audit.summary.tallies)
     if (['fail', 'strict'].includes(audit.settings.mode) && host.lateAccesses.length > 0) {
