@@ -7,7 +7,7 @@ import { originOfFile } from '../code/origins'
 import type { LoadedCode } from '../code/loaded-code'
 import { MAX_VALUES, Snapshot, type Root } from '../record/snapshot'
 
-const BUDGET = 5 * MAX_VALUES
+const BUDGET = 10 * MAX_VALUES
 
 export class ModuleCheck implements Check {
   /** After a comparison, the state that it found. */

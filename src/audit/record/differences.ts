@@ -35,8 +35,10 @@ interface Pair {
 export function differences(before: Snapshot, after: Snapshot, origins: Origins): Difference[] {
   const found: Difference[] = []
   const compared = new Map<unknown, unknown[]>()
+  const ways = after.waysToChanges(before)
+  const mayDiffer = (object: unknown): boolean => ways.has(object) && before.objects.has(object)
   const queue: Pair[] = after.roots
-    .filter(({ value }) => after.leadsToChange(value, before))
+    .filter(({ value }) => mayDiffer(value))
     .map((root) => ({
       root,
       old: root.value,
@@ -50,7 +52,7 @@ export function differences(before: Snapshot, after: Snapshot, origins: Origins)
   const compareFields = (pair: Pair, then: Recorded, later: Recorded, part: keyof Fields): void => {
     const compare = (field: Field, earlier: Field | undefined, current: Field | undefined): void => {
       const isSame = earlier && current && Object.is(earlier.value, current.value)
-      if (isSame && !after.leadsToChange(field.value, before)) return
+      if (isSame && !mayDiffer(field.value)) return
       if (!isSame && (isBookkeeping(later, earlier, current, origins) || (pair.isSwapped && field.kind === 'accessor')))
         return
       const isHidden = (earlier ?? field).kind === 'accessor' || field.kind === 'private' || field.kind === 'backing'

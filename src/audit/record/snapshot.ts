@@ -38,6 +38,8 @@ export interface Recorded extends Fields {
   readonly prototype: object | null
   readonly length: number | undefined
   readonly size: number
+  /** The object that first led to it. */
+  readonly holder: object | undefined
   /** The fields that lead on to other objects. */
   readonly links: readonly Field[]
   /** `undefined` where the object has to be read anew each time. */
@@ -64,6 +66,7 @@ type Content = Fields & Pick<Recorded, 'links' | 'imprint' | 'prototype' | 'leng
 interface Visit {
   readonly value: object
   readonly path: () => string
+  readonly holder?: object
   readonly depth: number
   readonly isNewKind: boolean
   readonly keeper?: Origin | undefined
@@ -78,12 +81,11 @@ export class Snapshot {
   readonly unread = new Map<unknown, string>()
   #remaining: number
   #privateBudget = MAX_VALUES
-  #waysToChanges: { readonly since: Snapshot; readonly objects: ReadonlySet<unknown> } | undefined
 
   constructor(
     readonly roots: readonly Root[],
     private readonly code: LoadedCode,
-    private readonly options: SnapshotOptions,
+    private options: SnapshotOptions,
   ) {
     this.#remaining = options.budget
     // Breadth first, so that one huge field does not use up the budget of its shallow neighbours.
@@ -94,6 +96,8 @@ export class Snapshot {
     const later: Visit[] = []
     for (const visit of first) this.#visit(visit, first, later)
     for (const visit of later) this.#visit(visit, later, later)
+    // They lead to the snapshot before this one, and so to all earlier ones.
+    this.options = { budget: 0, exemptionOf: Boolean }
   }
 
   /** The objects that may no longer be as recorded. */
@@ -105,19 +109,13 @@ export class Snapshot {
     return changed
   }
 
-  /** Whether a comparison with that earlier snapshot can find anything in the object, or below it. */
-  leadsToChange(object: unknown, since: Snapshot): boolean {
-    if (!since.objects.has(object)) return false
-    if (this.#waysToChanges?.since !== since) {
-      const [objects, holders] = [new Set(this.unread.keys()), new Map<unknown, unknown[]>()]
-      this.objects.forEach(({ properties, links }, holder) => {
-        if (since.objects.get(holder)?.properties !== properties) objects.add(holder)
-        for (const { value } of links) if (!holders.get(value)?.push(holder)) holders.set(value, [holder])
-      })
-      for (const reached of objects) for (const holder of holders.get(reached) ?? []) objects.add(holder)
-      this.#waysToChanges = { since, objects }
-    }
-    return this.#waysToChanges.objects.has(object)
+  /** The objects in which, or below which, a comparison with that earlier snapshot can find something. */
+  waysToChanges(since: Snapshot): Set<unknown> {
+    const changed: unknown[] = [...this.unread.keys()]
+    this.objects.forEach(({ properties }, object) => since.objects.get(object)?.properties === properties || changed.push(object))
+    const ways = new Set(changed)
+    for (const object of ways) for (const { objects } of [this, since]) ways.add(objects.get(object)?.holder)
+    return ways
   }
 
   /** Takes over what changed between two later snapshots, so that it does not count as a difference from this one. */
@@ -171,6 +169,7 @@ export class Snapshot {
       prototype,
       length,
       size,
+      holder: visit.holder,
       path,
       keeper,
       isSetting,
@@ -182,6 +181,7 @@ export class Snapshot {
       const next = {
         value: field.value as object,
         path: () => pathOf(path(), field),
+        holder: value,
         depth: depth + 1,
         isNewKind: isNewKind || isHidden,
         keeper: isFunction && field.key === 'prototype' ? keeper : undefined,
