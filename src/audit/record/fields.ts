@@ -29,7 +29,10 @@ export function sizeOf(object: object): number {
   if (ArrayBuffer.isView(object)) return Math.ceil(object.byteLength / BYTES_PER_VALUE)
   if (Array.isArray(object)) return object.length
   const collection = types.isMap(object) ? Map : types.isSet(object) ? Set : undefined
-  return (typeof object === 'function' ? keysOf(object) : Reflect.ownKeys(object)).length + (collection ? Reflect.get(collection.prototype, 'size', object) : 0)
+  return (
+    (typeof object === 'function' ? keysOf(object) : Reflect.ownKeys(object)).length +
+    (collection ? Reflect.get(collection.prototype, 'size', object) : 0)
+  )
 }
 
 function keysOf(object: object): (string | symbol)[] {

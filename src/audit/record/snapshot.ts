@@ -112,7 +112,9 @@ export class Snapshot {
   /** The objects in which, or below which, a comparison with that earlier snapshot can find something. */
   waysToChanges(since: Snapshot): Set<unknown> {
     const changed: unknown[] = [...this.unread.keys()]
-    this.objects.forEach(({ properties }, object) => since.objects.get(object)?.properties === properties || changed.push(object))
+    this.objects.forEach(
+      ({ properties }, object) => since.objects.get(object)?.properties === properties || changed.push(object),
+    )
     const ways = new Set(changed)
     for (const object of ways) for (const { objects } of [this, since]) ways.add(objects.get(object)?.holder)
     return ways

@@ -11,6 +11,7 @@ import { hideOwnFrames } from '../../platform/stack'
 import type { Attempt } from '../../scenario/attempt'
 import { splitCallback, type Callback } from '../internals/calls'
 import type { ChosenMethod } from '../internals/supervise'
+import { currentRun } from '../lifecycle/run/current-run'
 import { describeCallback, type Glue } from './glue'
 import { slotForCall, startBeans } from './start-beans'
 
@@ -63,6 +64,21 @@ export function chosenInScenario(glue: Glue, { store }: Attempt, argumentCount: 
   return chosenMethod(glue, argumentCount, (timeout) =>
     glue.receiver ? undefined : startBeans(glue.definition, store, timeout),
   )
+}
+
+/** As `chosenInScenario`, for a method that has no rival. Where it has no beans to wait for, it is chosen once. */
+export function chosenAlone(glue: Glue, attempt: Attempt, argumentCount: number): ChosenMethod {
+  const { runtime } = attempt.store
+  const waits = runtime.hasOverrides || runtime.graph.planOf(glue.definition)?.group.reachesAsync !== false
+  return waits ? chosenInScenario(glue, attempt, argumentCount) : settledIn(runtime, glue, argumentCount)
+}
+
+/** Apart, so that what is kept refers to no scenario. */
+function settledIn(runtime: Store['runtime'], glue: Glue, argumentCount: number): ChosenMethod {
+  const { group } = runtime.graph.planOf(glue.definition) as Plan
+  const isStillChosen = (): boolean =>
+    !runtime.hasOverrides && !group.reachesAsync && currentRun()?.runner?.host.root.runtime === runtime
+  return { ...chosenMethod(glue, argumentCount, () => undefined), isStillChosen }
 }
 
 /** Builds the method's bean if need be. With a `callback`, no promise of ours is returned: Cucumber refuses both. */

@@ -10,7 +10,7 @@ import type { ChosenMethod } from '../internals/supervise'
 import type { SupportCode } from '../lifecycle/support/support-code'
 import { StepMatchError } from './errors'
 import { describeGlue, type Glue, type StepKind } from './glue'
-import { chosenInScenario, invokeInScenario } from './invoke'
+import { chosenAlone, chosenInScenario, invokeInScenario } from './invoke'
 import { attemptOfWorld } from './world'
 
 interface Candidate {
@@ -86,7 +86,8 @@ class Wording {
   }
 
   #choose(attempt: Attempt, argumentCount: number): ChosenMethod {
-    return chosenInScenario(this.#methodFor(attempt), attempt, argumentCount)
+    const isAlone = this.#candidates.length === 1 && this.#first.tags === undefined
+    return (isAlone ? chosenAlone : chosenInScenario)(this.#methodFor(attempt), attempt, argumentCount)
   }
 
   #methodFor(attempt: Attempt): Glue {

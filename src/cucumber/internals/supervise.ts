@@ -16,6 +16,8 @@ export interface ChosenMethod {
   describeCallback(): string
   /** Starts the method's beans. */
   start(timeout: number): Promise<void> | undefined
+  /** Where it is given and says so, the next call with as many arguments gets this method too, with nothing to start. */
+  readonly isStillChosen?: (() => boolean) | undefined
 }
 
 /** `world` is a run hook's context there. `undefined` leaves the call as it is. */
@@ -44,6 +46,9 @@ export interface Supervisor {
   /** The supervisor keeps the time, and `code` has not been given a callback yet. */
   callOutsideScenario(call: Pick<Call, 'code' | 'world' | 'timeout'>, choose: MethodChooser | undefined): Promise<void>
 }
+
+/** A table or a doc string is one more argument. */
+type Request = { readonly world: object; readonly step?: { readonly argument?: unknown } | null }
 
 /** For the coming call. One for each definition would keep as many ended scenarios from the garbage collector. */
 let chosen: ChosenMethod | undefined
@@ -86,7 +91,9 @@ function inScenario(callable: Callable, supervisor: Supervisor, defaultTimeout: 
   }
   callable.code = Object.defineProperty(supervised, 'length', { value: code.length })
 
-  const tailor = (invocation: Invocation, world: object): Invocation | Promise<Invocation> => {
+  let settled: ChosenMethod | undefined
+  const tailor = (invocation: Invocation, { world, step }: Request): Invocation | Promise<Invocation> => {
+    settled = undefined
     const method = choose?.(world, invocation.parameters.length)
     chosen = method
     if (!method) return invocation
@@ -97,14 +104,17 @@ function inScenario(callable: Callable, supervisor: Supervisor, defaultTimeout: 
       const message = invocation.getInvalidCodeLengthMessage().replace('has', () => `has the name ${label} and has`)
       return { ...invocation, getInvalidCodeLengthMessage: () => message }
     }
+    if (method.isStillChosen && !step?.argument) settled = method
     const starting = method.start(method.timeout ?? defaultTimeout)
     return starting ? starting.then(supervisor.permission).then(() => invocation) : invocation
   }
-  const prepare = (request: { readonly world: object }): Promise<Invocation> => {
+  const prepare = (request: Request): Promise<Invocation> => {
     const preparing = getInvocationParameters.call(callable, request)
-    return supervisor.mayCall() && choose
-      ? preparing.then((invocation) => tailor(invocation, request.world))
-      : preparing
+    if (!supervisor.mayCall() || !choose) return preparing
+    if (request.step?.argument || !settled?.isStillChosen?.())
+      return preparing.then((invocation) => tailor(invocation, request))
+    chosen = settled
+    return preparing
   }
   callable.getInvocationParameters = (request): Promise<Invocation> => {
     const waiting = supervisor.permission()
