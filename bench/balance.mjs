@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { describe, row } from './micro/measure.cjs'
 import { chance, featureFiles, workspace } from './workspace.mjs'
 
-const SEEDS = [1, 2, 3]
+const SEEDS = [1, 2]
 const PLUGIN = ['--plugin', 'cucumber-scenario-scope/balance']
 const STEPS = `require('cucumber-scenario-scope/register')
   require('@cucumber/cucumber').Given('wait {int}', { timeout: -1 }, (ms) => require('node:timers/promises').setTimeout(ms))`

@@ -109,7 +109,10 @@ describe('scenario-scope shake', () => {
   it('leaves no process after Ctrl-C or the budget, and claims nothing', async () => {
     const shop = plainSuite(scenarios('start a helper'))
     const whenStarted = (child) => {
-      const timer = setInterval(() => shop.events().length === 2 && child.kill('SIGINT') && clearInterval(timer), 50)
+      const timer = setInterval(
+        () => shop.events().length === 2 && child.kill('SIGINT') && clearInterval(timer),
+        50,
+      ).unref()
     }
     const runs = [
       [130, 'Interrupted.', await shop.node([CLI, 'shake'], { TIMEOUT: '-1' }, whenStarted)],

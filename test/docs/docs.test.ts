@@ -4,8 +4,9 @@ import { dirname, join } from 'node:path'
 import { expect } from 'chai'
 import { parse } from 'yaml'
 import { folderWith, ROOT } from '../support/helpers'
-import { CUCUMBER, execute, project, scenarios } from '../support/project'
-import { samplesIn } from '../support/samples'
+import { compile, CUCUMBER, execute, project, scenarios } from '../support/project'
+import { filesIn, samplesIn } from '../support/samples'
+import { paste } from '../support/trials'
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8')
 const PAGES = [
@@ -33,7 +34,7 @@ describe('the docs', () => {
         if (!anchor) continue
         const headings = read(file)
           .match(/(?<=^#+ ).*/gm)
-          .map((heading) => heading.toLowerCase().replaceAll(',', '').replaceAll(' ', '-'))
+          .map((heading) => heading.toLowerCase().replace(/[,.]/g, '').replaceAll(' ', '-'))
         expect(headings, file).to.include(anchor)
       }
       for (const [, script] of read(page).matchAll(/npm run ([\w:]+)/g))
@@ -61,7 +62,7 @@ describe('the docs', () => {
         return
       }
       const command = [CUCUMBER, '--require-module', 'ts-node/register', '--require', '**/*.ts']
-      for (const workers of read(page).includes('cucumber-js --parallel') ? ['0', '2'] : ['0']) {
+      for (const workers of /guide|parallel/.test(page) ? ['0', '2'] : ['0']) {
         const output = await node(folder, ...command, '--parallel', workers)
         expect(output).to.match(/([1-9]\d*) scenarios? \(\1 passed\)/)
       }
@@ -69,39 +70,72 @@ describe('the docs', () => {
   }
 
   it('name every export, and list every page in the README', () => {
-    const reference = read('docs/api.md') + read('docs/errors.md') + read('docs/from-tsflow.md')
-    const names = ['', '/pool', '/web', '/tsflow'].flatMap((entry) =>
+    const reference = read('docs/api.md') + read('docs/from-others.md')
+    const names = ['', '/playwright', '/pool', '/web', '/tsflow'].flatMap((entry) =>
       Object.keys(require(`cucumber-scenario-scope${entry}`)),
     )
     expect(names.filter((name) => !reference.includes(`\`${name}\``))).to.eql([])
     expect(PAGES.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).to.eql([])
   })
 
-  it('have a workflow whose shards together run each scenario once, with reports and coverage', async () => {
-    const { strategy, steps } = parse(read('docs/workflow.yml')).jobs.features
-    const { run, env } = steps.find(({ name }) => name === 'Run one shard')
+  it('have a workflow whose shards run each scenario once, with reports, coverage and the last durations', async () => {
+    const { jobs } = parse(read('docs/workflow.yml'))
     const names = Array.from({ length: 8 }, (_, number) => `number ${number}`)
-    const { folder } = project({
+    const shop = project({
       tsNode: true,
       steps: `@Steps() class S { @Given('number {int}') step(number) {} }`,
       feature: scenarios(...names),
       // Or c8 would take the settings of the checkout around this project.
       files: { '.c8rc.json': '{}' },
     })
-    const report = (name) => readFileSync(join(folder, 'reports', name), 'utf8')
-    const ran = []
-    for (const shard of strategy.matrix.shard) {
-      const command = run
-        .replace('${{ matrix.shard }}', shard)
-        .replace('${{ strategy.job-total }}', strategy.matrix.shard.length)
-      const { code, output } = await execute('sh', ['-c', command], folder, env)
+    const perform = async (job, shard = 0) => {
+      const fill = (text) =>
+        text.replaceAll('${{ matrix.shard }}', shard).replace('${{ strategy.job-total }}', shards.length)
+      const { run, env = {} } = jobs[job].steps.find((step) => /cucumber-js|scenario-scope/.test(step.run))
+      const variables = Object.fromEntries(Object.entries(env).map(([name, value]) => [name, fill(String(value))]))
+      // Cucumber looks for a plugin from its own folder, where this checkout is not installed.
+      const command = fill(run).replace('cucumber-scenario-scope/balance', `file://${ROOT}/dist/balance/index.js`)
+      const { code, output } = await paste(shop, command, 12, variables)
       expect(code, output).to.equal(0)
-      ran.push(...report('junit.xml').match(/(?<=<testcase [^>]* name=")[^"]*/g))
-      expect([report('cucumber.html').includes(ran.at(-1)), report('coverage/lcov.info').includes('steps.ts')]).to.eql([
-        true,
-        true,
-      ])
+      return output
     }
-    expect(ran.toSorted()).to.eql(names)
+    const shards = jobs.features.strategy.matrix.shard
+    const report = (name) => readFileSync(join(shop.folder, 'reports', name), 'utf8')
+    expect((await paste(shop, jobs.plan.steps.find(({ run }) => run).run)).code).to.equal(0)
+    for (const isFirst of [true, false]) {
+      expect(readFileSync(join(shop.folder, 'cucumber-durations.json'), 'utf8').includes('number 7')).to.equal(!isFirst)
+      const ran = []
+      for (const shard of shards) {
+        await perform('features', shard)
+        ran.push(...report(`junit-${shard}.xml`).match(/(?<=<testcase [^>]* name=")[^"]*/g))
+        expect(report(`coverage-${shard}/lcov.info`)).to.contain('steps.ts')
+      }
+      expect(ran.toSorted()).to.eql(names)
+      expect(await perform('timings'))
+        .to.contain('in 3 shards')
+        .and.contain('Saved 8 durations')
+    }
+    shop.write('cucumber.cjs', `module.exports = { default: { require: ['plain.js'] } }`)
+    shop.write('plain.js', `require('@cucumber/cucumber').Given('number {int}', (_) => {})`)
+    expect(await perform('shake')).to.contain('No finding')
+  })
+
+  it('go from a report of a failed run to a lock and a green run', async () => {
+    const page = 'docs/fails-in-ci.md'
+    const { 'shop.steps.ts': steps, 'features/shop.feature': feature } = filesIn(page)
+    // Shorter waits, once the first run has collided.
+    const quick = steps.replace('setTimeout(time)', 'setTimeout(process.env.SLOW ? time : 0)')
+    const shop = project({ steps: '', files: { 'steps.js': compile(quick), 'features/shop.feature': feature } })
+    const inCi = async () =>
+      (await shop.run(['--parallel', '2', '--format', 'html:cucumber.html'], { SLOW: '1' })).stdout
+    const [bisect, finding, replay, shake] = samplesIn(page)
+      .slice(2)
+      .map(({ code }) => code.trim())
+    expect(await inCi()).to.contain('2 scenarios (1 failed, 1 passed)')
+    expect((await paste(shop, bisect)).stdout).to.contain(`${finding}\nReproduce it with:\n  ${replay}`)
+    expect((await paste(shop, replay)).stdout).to.contain('2 scenarios (1 failed)')
+    shop.write('features/shop.feature', feature.replaceAll('Scenario:', '@lock:shop-closes\nScenario:'))
+    expect(await inCi()).to.contain('2 scenarios (2 passed)')
+    expect((await paste(shop, shake)).stdout).to.match(/^No finding.*\nOrders/)
   })
 })

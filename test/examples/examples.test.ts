@@ -1,13 +1,13 @@
 // Runs each example as its user would, with the audit in strict mode. Needs Chromium, and DATABASE_URL for one test.
 import { randomUUID } from 'node:crypto'
-import { chmodSync, readdirSync, readFileSync } from 'node:fs'
+import { chmodSync, cpSync, readdirSync, readFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect } from 'chai'
 import { folderWith, ROOT } from '../support/helpers'
 import { CLEAN_PATH, succeed } from '../support/installed'
-import { attemptsIn, execute, occurrences } from '../support/project'
+import { attemptsIn, execute, installation, occurrences } from '../support/project'
 
 const MARK = randomUUID()
 const ENV = { SCENARIO_SCOPE_AUDIT: 'strict', EXAMPLE_MARK: MARK, DATABASE_URL: '', PATH: CLEAN_PATH }
@@ -49,6 +49,24 @@ describe('the examples', () => {
         .and.not.contain('cucumber-scenario-scope:')
     })
   }
+
+  it('beside-a-world passes both ways, and has the lines that the docs give', async () => {
+    const { home, node, cucumber } = installation(13)
+    const folder = folderWith({ 'package.json': '{ "type": "module" }' }, join(home, 'tmp'))
+    cpSync(join(ROOT, 'examples/beside-a-world'), folder, { recursive: true })
+    await succeed(process.execPath, [require.resolve('typescript/bin/tsc')], folder)
+    const lines = []
+    for (const side of ['world', 'ours']) {
+      const { stdout } = await succeed(node, [cucumber, '--import', `${side}.ts`, '--parallel', '3'], folder)
+      expect(stdout).to.contain('6 scenarios (6 passed)')
+      lines.push(readFileSync(join(folder, `${side}.ts`), 'utf8').match(/^ *(?!\/\/)\S/gm).length)
+    }
+    expect(lines[1]).to.be.below(lines[0])
+    for (const page of ['README.md', 'docs/comparison.md'])
+      expect(readFileSync(join(ROOT, page), 'utf8')).to.match(
+        new RegExp(`${lines[0]} lines with a World and\\s${lines[1]} with us`),
+      )
+  })
 
   it('browser starts no browser for a scenario that names no page', async () => {
     const { scenarios } = await cucumber('browser', [], { CHROMIUM: '/no/such/browser' })

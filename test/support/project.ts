@@ -1,6 +1,6 @@
 // Small projects for the real cucumber-js command.
 import { spawn } from 'node:child_process'
-import { existsSync, readFileSync, rmSync } from 'node:fs'
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
 import { folderWith, ROOT } from './helpers'
@@ -105,7 +105,8 @@ export function project({
     const scenarios = attemptsIn(messages)
     return { ...result, messages, scenarios, statuses: scenarios.map(({ status }) => status) }
   }
-  return { folder, node, run, events, cli: (args, env = {}) => node([installed.cli, ...args], env) }
+  const write = (file, content) => writeFileSync(join(folder, file), content)
+  return { folder, node, run, events, write, cli: (args, env = {}) => node([installed.cli, ...args], env) }
 }
 
 const SEVERITY = ['UNKNOWN', 'PASSED', 'SKIPPED', 'PENDING', 'UNDEFINED', 'AMBIGUOUS', 'FAILED']

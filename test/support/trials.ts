@@ -43,6 +43,6 @@ export const commandsIn = (stdout) => stdout.match(/(?<=^Reproduce it with:\n {2
 /** Pastes a command into a shell, where `npx` leads to this version's commands. */
 export function paste({ folder }, command, version = 12, env = {}) {
   const { node, cucumber, cli } = installation(version)
-  const npx = `npx() { [ $1 = cucumber-js ] && file='${cucumber}' || file='${cli}'; shift; '${node}' "$file" "$@"; }`
+  const npx = `npx() { [ $1 = c8 ] && { command npx "$@"; return; }; [ $1 = cucumber-js ] && file='${cucumber}' || file='${cli}'; shift; '${node}' "$file" "$@"; }`
   return execute('sh', ['-c', `${npx}; ${command}`], folder, { EVENTS: 'events.txt', ...env })
 }

@@ -1,7 +1,7 @@
 // What would shorten a run, each with the gain of playing its scenarios again with that one change.
 import { count } from '../../container/errors'
 import { describe } from '../report/model'
-import { groupBy, lengthOf, sum, type Shard, type Stretch, type TimedAttempt } from './run'
+import { groupBy, isWait, lengthOf, sum, type Shard, type Stretch, type TimedAttempt } from './run'
 import { balanced, replayed, type Bounds } from './schedule'
 
 export interface Advice {
@@ -32,10 +32,7 @@ export function adviceFor(shards: readonly Shard[], bounds: Bounds): Advice[] {
       gain: Math.max(unlocked, chain.time) - Math.max(balanced(shards), best),
       text: 'Start the longest scenarios first: save these durations with --save, and add the plugin cucumber-scenario-scope/balance.',
     },
-    {
-      gain: chain.tag ? actual - unlocked : 0,
-      text: `Let fewer scenarios need ${chain.tag}: give each its own of what it guards, or a @read-lock where it only reads.`,
-    },
+    ...locks(shards, actual - unlocked),
     {
       gain: longest.time - Math.max(even, chain.time),
       text: `Split ${describe((longest.attempts[0] as TimedAttempt).scenario)}, which no number of workers can shorten.`,
@@ -59,6 +56,33 @@ export function adviceFor(shards: readonly Shard[], bounds: Bounds): Advice[] {
 }
 
 type GainBy = (saved: (attempt: TimedAttempt) => number) => number
+
+/** `lost` is shared out among the locks by how long each made scenarios wait. */
+function locks(shards: readonly Shard[], lost: number): Advice[] {
+  const waits = shards.flatMap(({ attempts }) => {
+    const isolated = attempts.filter((attempt) => attempt.locks.includes('@isolated'))
+    return attempts.flatMap(({ stretches }) =>
+      stretches.filter(isWait).map((wait) => {
+        const isBehind = isolated.some(({ start, end }) => start < wait.end && end > wait.start)
+        return { time: lengthOf(wait), cause: isBehind ? '@isolated' : wait.label.replaceAll('@read-', '@') }
+      }),
+    )
+  })
+  const total = sum(waits, ({ time }) => time)
+  return groupBy(waits, ({ cause }) => cause).map((group) => {
+    const cause = group[0]?.cause ?? ''
+    const how =
+      cause === '@isolated'
+        ? 'a @lock on what they share is enough'
+        : cause.startsWith('(')
+          ? 'or give that pool more values'
+          : 'give each its own of what it guards, or a @read-lock where it only reads'
+    return {
+      gain: cause ? (lost * sum(group, ({ time }) => time)) / total : 0,
+      text: `Let fewer scenarios need ${cause}: ${how}.`,
+    }
+  })
+}
 
 function retries(shards: readonly Shard[], gainBy: GainBy): Advice[] {
   const retried = new Set(

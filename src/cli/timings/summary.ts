@@ -81,7 +81,11 @@ function worstOf(stretches: readonly Stretch[]): [number, string][] {
         activity === 'step'
           ? JSON.stringify(label)
           : label || (activity === 'hook' ? 'A hook' : 'Behind an @isolated scenario')
-      return [sum(group, lengthOf), place ? `${name} (${place})` : name]
+      return [
+        sum(group, lengthOf),
+        (activity === 'step' && group.some((it) => it.label !== label) ? 'Steps such as ' : '') +
+          (place ? `${name} (${place})` : name),
+      ]
     })
     .sort(([one], [other]) => other - one)
     .slice(0, WORST)

@@ -1,0 +1,47 @@
+import assert from 'node:assert/strict'
+import * as cucumber from '@cucumber/cucumber'
+import { clientFor, startShop, USUAL_TAX } from './shop.ts'
+
+const { After, AfterAll, Before, BeforeAll, Given, HookTarget, Then, When } = cucumber
+
+let shop: Awaited<ReturnType<typeof startShop>> | undefined
+BeforeAll({ on: HookTarget.COORDINATOR }, async () => {
+  shop = await startShop()
+  process.env.SHOP_URL = shop.url
+})
+AfterAll({ on: HookTarget.COORDINATOR }, () => shop?.stop())
+
+class ShopWorld extends cucumber.World {
+  api = clientFor(process.env.SHOP_URL as string)
+  account = ''
+}
+cucumber.setWorldConstructor(ShopWorld)
+
+Before(async function (this: ShopWorld) {
+  this.account = await this.api.createAccount()
+})
+
+After(async function (this: ShopWorld) {
+  if (this.account) await this.api.deleteAccount(this.account)
+})
+
+After('@changes-tax', function (this: ShopWorld) {
+  return this.api.setTax(USUAL_TAX)
+})
+
+cucumber.setParallelCanAssign(
+  (next, running) =>
+    running.length === 0 || ![next, ...running].some(({ tags }) => tags.some(({ name }) => name === '@changes-tax')),
+)
+
+Given('the tax is {int} percent', function (this: ShopWorld, percent: number) {
+  return this.api.setTax(percent)
+})
+
+When('I order something for {int}', function (this: ShopWorld, price: number) {
+  return this.api.order(this.account, price)
+})
+
+Then('I owe {int}', async function (this: ShopWorld, total: number) {
+  assert.equal(await this.api.total(this.account), total)
+})
