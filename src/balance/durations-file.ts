@@ -8,7 +8,7 @@ export type Durations = Map<string, Map<string, (number | null)[]>>
 
 const VERSION = 1
 
-export class DurationsError extends ScenarioScopeError {}
+class DurationsError extends ScenarioScopeError {}
 
 /** `undefined` if there is no such file. */
 export function readDurations(file: string): Durations | undefined {

@@ -18,7 +18,7 @@ export function jobsOf(attempts: readonly TimedAttempt[]): TimedAttempt[][] {
   return groupBy(attempts, ({ scenario }) => placeOf(scenario))
 }
 
-export function workOf(attempts: readonly TimedAttempt[]): number {
+function workOf(attempts: readonly TimedAttempt[]): number {
   return sum(attempts, ({ work }) => work)
 }
 
@@ -39,7 +39,7 @@ export function boundsOf(shards: readonly Shard[]): Bounds {
   return { even, longest, chain, best: Math.max(even, longest.time, chain.time) }
 }
 
-/** As Cucumber deals: the next one to the first worker that is free. */
+/** @public For the benchmark too. As Cucumber deals: the next one to the first worker that is free. */
 export function makespan(durations: readonly number[], workers: number): number {
   const ends = Array<number>(Math.max(1, workers)).fill(0)
   for (const duration of durations) {
