@@ -60,4 +60,4 @@ const plugin: { readonly type: 'plugin' } = Object.assign({ type: 'plugin' } as 
   optionsKey: 'balance',
   coordinator,
 })
-export = plugin
+export default plugin
