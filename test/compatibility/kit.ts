@@ -44,7 +44,7 @@ function comparable(messages) {
   const ids = new Map()
   const hidden = new Set()
   const isHidden = (object) => {
-    const isOurs = /(dist|src)\/cucumber\/lifecycle\//.test(object.sourceReference?.uri)
+    const isOurs = /dist\/bundle\/|src\/cucumber\/lifecycle\//.test(object.sourceReference?.uri)
     const hide = isOurs || [object.hookId, object.testStepId, object.testRunHookStartedId].some((id) => hidden.has(id))
     if (hide && object.id) hidden.add(object.id)
     return hide

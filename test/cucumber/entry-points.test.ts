@@ -32,11 +32,11 @@ describe('the entry points', () => {
   })
 
   it('map a frame in the bundle to its source', async () => {
-    const source = `try { require('cucumber-scenario-scope').createContainer().createChild('none') }
+    const source = `try { require('cucumber-scenario-scope').createContainer().get(class Unknown {}) }
       catch (error) { console.log(JSON.stringify(error.stack)) }`
     const [, file, line] = /\((.*):(\d+):\d+\)/.exec(await evaluate(source, ROOT, '--enable-source-maps'))
-    expect(file).to.equal(join(ROOT, 'src/container/resolve/store.ts'))
-    expect(readFileSync(file, 'utf8').split('\n')[line - 1]).to.contain('There is no scope')
+    expect(file).to.equal(join(ROOT, 'src/container/plan/lookup.ts'))
+    expect(readFileSync(file, 'utf8').split('\n')[line - 1]).to.contain('MissingBeanError(')
   })
 
   it('give import and require the same names and the same objects', async () => {

@@ -66,7 +66,8 @@ export class ModuleCheck implements Check {
     const { holder, recorded, field, earlier } = place
     const isVariable = root.isScope && holder === root.value
     const isPatch = !isVariable && (recorded.isSetting || typeof earlier?.value === 'function')
-    const note = ` (${root.note}${isVariable && root.file ? lineOfVariable(root.file, String(field.key)) : ''})`
+    const [variable = ''] = path.split(/[.[]/, 1)
+    const note = ` (${root.note}${root.isScope && root.file ? lineOfVariable(root.file, variable) : ''})`
     const current = this.baseline?.objects.get(holder)
     return {
       kind: isPatch ? 'patch' : 'variable',

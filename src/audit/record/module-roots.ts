@@ -114,7 +114,7 @@ export class ModuleRoots {
 
 /** As `:LINE`, or empty where it cannot be told. */
 export function lineOfVariable(file: string, name: string): string {
-  const declaration = new RegExp(`^(?!\\s*(//|\\*)).*\\b(let|var)\\s(.*[\\s,{[])?${escapeRegExp(name)}(?![\\w$])`)
+  const declaration = new RegExp(`^(?!\\s*(//|\\*)).*\\b(const|let|var)\\s(.*[\\s,{[])?${escapeRegExp(name)}(?![\\w$])`)
   const lines = sourceLines(file)
   const atTop = lines.findIndex((line) => /^\S/.test(line) && declaration.test(line))
   const index = atTop < 0 ? lines.findIndex((line) => declaration.test(line)) : atTop

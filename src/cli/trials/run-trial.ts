@@ -67,7 +67,8 @@ async function outcomesOf(
 ): Promise<Outcome[]> {
   const { report } = builder
   try {
-    const { success } = await runCucumber(configuration, {}, (message) => {
+    // Cucumber 11.0 gives its workers no environment unless it is passed one.
+    const { success } = await runCucumber(configuration, { env: process.env }, (message) => {
       hear?.(message)
       builder.read(message)
       if (message.testCaseFinished) send?.({ progress: 1 })

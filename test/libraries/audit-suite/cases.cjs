@@ -409,21 +409,21 @@ const LEAKS = [
   ],
   [
     'a variable of the step file',
-    'currentUser was changed (module variable, cases.cjs)',
+    'currentUser was changed (module variable, cases.cjs:',
     () => {
       currentUser ??= 'Ada'
     },
   ],
   [
     'a variable of an imported module',
-    'discount was changed (module variable, shop.cjs)',
+    'discount was changed (module variable, shop.cjs:',
     () => {
       shop.setDiscount(2)
     },
   ],
   [
     'a map in an imported module',
-    "sessions.get('Ada') was added (module variable, shop.cjs)",
+    "sessions.get('Ada') was added (module variable, shop.cjs:",
     () => {
       shop.logIn('Ada')
     },
