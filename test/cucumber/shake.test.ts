@@ -58,6 +58,14 @@ describe('scenario-scope shake', () => {
     expect((await paste(shop, commandsIn(stdout)[0])).stdout).to.contain('was blocked until the other scenario went on')
   })
 
+  it('blames no other scenario for one that fails in any worker', async () => {
+    const steps = `\ncucumber.Given('only serially', () => assert.ok(!process.env.CUCUMBER_PARALLEL))`
+    const shop = plainSuite(scenarios('harmless', 'only serially'), { steps })
+    const { stdout } = await shake(shop, ['--parallel', '2'])
+    expect(headings(stdout)).to.eql(['"only serially" fails in any parallel run, before another scenario has begun.'])
+    expect((await paste(shop, commandsIn(stdout)[0])).stdout).to.contain('2 scenarios (2 failed)')
+  })
+
   it('never overlaps what locks or the suite keep apart, and says what it covered', async () => {
     const shop = plainSuite(
       scenarios(

@@ -117,6 +117,8 @@ export class ReportBisection {
         return this.#orders.flaky(victim)
       },
       () => this.#orders.twice(victim),
+      async () =>
+        this.#attempts.some(({ worker }) => worker !== failed.worker) ? this.#overlaps.inWorker(victim) : undefined,
     ]
     for (const search of searches) {
       const finding = await search()

@@ -15,6 +15,7 @@ export interface Frequency {
 export type Finding = { readonly victim: Scenario } & (
   | { readonly kind: 'after' | 'without'; readonly others: readonly Scenario[] }
   | { readonly kind: 'twice' }
+  | { readonly kind: 'worker'; readonly meeting: Meeting }
   | { readonly kind: 'flaky'; readonly frequency: Frequency }
   /** The victim is the one that is held. Only a meeting that is `together` has a frequency. */
   | { readonly kind: 'beside'; readonly meeting: Meeting; readonly isBlocked: boolean; readonly frequency?: Frequency }
@@ -51,6 +52,11 @@ function explanation(finding: Finding, hasLibrary: boolean): [what: string, fix:
       return [
         'fails when it is run twice, so a retry cannot pass.',
         `undo what it leaves behind in an After hook, or give each attempt its own: ${OWN_STATE}.`,
+      ]
+    case 'worker':
+      return [
+        'fails in any parallel run, before another scenario has begun.',
+        'no other scenario is to blame. Each worker loads the support code and runs the BeforeAll hooks: look for what they cannot do twice.',
       ]
     case 'flaky':
       return [
@@ -102,6 +108,8 @@ async function commandFor(finding: Finding, engine: Engine): Promise<string> {
       const patience = isBlocked ? engine.patienceFor([victim, ...meeting.visitors]) : undefined
       return replayCommand(engine, { meeting, patience, repeat: frequency && triesFor(frequency) })
     }
+    case 'worker':
+      return replayCommand(engine, { meeting: finding.meeting })
     case 'twice':
       return replayCommand(engine, { sequence: [victim, victim] })
     case 'flaky':

@@ -34,6 +34,13 @@ export class OverlapCauses {
     return meeting.together ? this.#withinSteps(meeting) : this.#betweenSteps(meeting)
   }
 
+  /** The second scenario only makes the run a parallel one: it waits until the victim has ended. */
+  async inWorker(victim: Scenario, bystander?: Scenario): Promise<Finding | undefined> {
+    const second = CUCUMBER.hasPlugins ? victim : bystander
+    const meeting = second && { held: victim, heldAt: END, visitors: [second], visitorAt: END }
+    return meeting && (await this.#confirm(meeting)) && { kind: 'worker', victim, meeting }
+  }
+
   async #betweenSteps(seen: Meeting): Promise<Finding | undefined> {
     const { held: victim, visitors } = seen
     const stops = pointsOf(visitors[0] as Scenario).filter((point) => point <= seen.visitorAt)
@@ -46,8 +53,10 @@ export class OverlapCauses {
       if (!confirmed) continue
       // What still spoils it when the other has ended is no matter of overlapping, and a lock would not help.
       const [apart] = await this.engine.meetings([{ ...meeting, heldAt: START, visitorAt: END }])
-      const after = hasFailed(apart?.held) ? await this.orders.after(victim, visitors) : undefined
-      return after ?? { kind: 'beside', victim, meeting, isBlocked: confirmed.held.wasBlocked === true }
+      const otherCause = hasFailed(apart?.held)
+        ? ((await this.orders.after(victim, visitors)) ?? (await this.inWorker(victim, visitors[0])))
+        : undefined
+      return otherCause ?? { kind: 'beside', victim, meeting, isBlocked: confirmed.held.wasBlocked === true }
     }
     return undefined
   }
