@@ -56,8 +56,6 @@ async function coordinator({ options, environment, logger, on, transform }: Cont
   })
 }
 
-const plugin: { readonly type: 'plugin' } = Object.assign({ type: 'plugin' } as const, {
-  optionsKey: 'balance',
-  coordinator,
-})
-export default plugin
+// Only Cucumber reads it, so its members are no part of our types.
+const plugin: unknown = { type: 'plugin', optionsKey: 'balance', coordinator }
+export = plugin
