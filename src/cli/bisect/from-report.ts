@@ -20,6 +20,8 @@ export interface FailedRun {
 
 export class ReportBisection {
   found = 0
+  /** Of those, the ones that no scenario has polluted. */
+  #otherCauses = 0
   readonly #notes: string[] = []
   readonly #findings: string[] = []
   readonly #orders: OrderCauses
@@ -62,7 +64,8 @@ export class ReportBisection {
 
   report(): string {
     if (this.#notes.length === 0) return ''
-    const summary = `${count(this.found, 'cause')} found in ${count(this.engine.runs, 'run')}.`
+    const others = this.#otherCauses > 0 ? ` and ${count(this.#otherCauses, 'other cause')}` : ''
+    const summary = `${count(this.found - this.#otherCauses, 'polluted scenario')}${others} found in ${count(this.engine.runs, 'run')}.`
     return [[...this.#notes, summary].join('\n'), ...this.#findings].join('\n\n')
   }
 
@@ -82,6 +85,7 @@ export class ReportBisection {
     if (finding) {
       this.#findings.push(await render(finding, this.engine, survey.hasLibrary))
       this.found++
+      if (['without', 'flaky', 'worker'].includes(finding.kind)) this.#otherCauses++
     } else if (failsAlone || (await this.#orders.failsAfter(victim, []))) {
       const reset = this.engine.reset ? '' : ' If a file or a database keeps what a trial leaves, pass --reset.'
       this.#notes.push(`Set aside: ${describe(victim)} also fails alone.${reset}`)

@@ -360,7 +360,7 @@ const LEAKS = [
   ],
   [
     'a replaced environment',
-    'process.env was replaced',
+    'process.env.MODE was added',
     () => {
       process.env = { ...process.env, MODE: 'test' }
     },
