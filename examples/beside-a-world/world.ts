@@ -2,14 +2,14 @@ import assert from 'node:assert/strict'
 import * as cucumber from '@cucumber/cucumber'
 import { clientFor, startShop, USUAL_TAX } from './shop.ts'
 
-const { After, AfterAll, Before, BeforeAll, Given, HookTarget, Then, When } = cucumber
+const { After, AfterAll, Before, BeforeAll, Given, Then, When } = cucumber
 
 let shop: Awaited<ReturnType<typeof startShop>> | undefined
-BeforeAll({ on: HookTarget.COORDINATOR }, async () => {
+BeforeAll({ on: 'COORDINATOR' as cucumber.HookTarget }, async () => {
   shop = await startShop()
   process.env.SHOP_URL = shop.url
 })
-AfterAll({ on: HookTarget.COORDINATOR }, () => shop?.stop())
+AfterAll({ on: 'COORDINATOR' as cucumber.HookTarget }, () => shop?.stop())
 
 class ShopWorld extends cucumber.World {
   api = clientFor(process.env.SHOP_URL as string)
