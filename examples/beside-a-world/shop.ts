@@ -6,7 +6,7 @@ import type { AddressInfo } from 'node:net'
 
 export const USUAL_TAX = 20
 
-export async function startShop() {
+export async function startShop(port = 0) {
   const totals = new Map<string, number>()
   let tax = USUAL_TAX
   const server = createServer(({ method, url = '' }, response) => {
@@ -19,7 +19,7 @@ export async function startShop() {
     else answer = ((totals.get(id) ?? NaN) * (100 + tax)) / 100
     response.end(JSON.stringify(answer))
   })
-  await once(server.listen(0, '127.0.0.1'), 'listening')
+  await once(server.listen(port, '127.0.0.1'), 'listening')
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     stop: async () => void (await once(server.close(), 'close')),

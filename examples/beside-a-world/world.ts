@@ -4,15 +4,16 @@ import { clientFor, startShop, USUAL_TAX } from './shop.ts'
 
 const { After, AfterAll, Before, BeforeAll, Given, Then, When } = cucumber
 
+// Workers start before the coordinator's hook runs, so it cannot tell them a free port.
+const PORT = 28417
 let shop: Awaited<ReturnType<typeof startShop>> | undefined
 BeforeAll({ on: 'COORDINATOR' as cucumber.HookTarget }, async () => {
-  shop = await startShop()
-  process.env.SHOP_URL = shop.url
+  shop = await startShop(PORT)
 })
 AfterAll({ on: 'COORDINATOR' as cucumber.HookTarget }, () => shop?.stop())
 
 class ShopWorld extends cucumber.World {
-  api = clientFor(process.env.SHOP_URL as string)
+  api = clientFor(`http://127.0.0.1:${PORT}`)
   account = ''
 }
 cucumber.setWorldConstructor(ShopWorld)

@@ -1,6 +1,6 @@
 // The packed package beside installed versions of Playwright.
 import { execFileSync } from 'node:child_process'
-import { readdirSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect } from 'chai'
 import { browserSuite } from '../support/browser'
@@ -15,11 +15,12 @@ describe('Playwright', () => {
       'features/a.feature': `Feature: A\n${scenarios('ada is logged in', 'ada is logged in; I press a missing button')}`,
     })
     await npmInstall(folder, [await tarball(), '@cucumber/cucumber@12.9', 'playwright-core@1.49'])
-    const { output } = await execute('npx', ['cucumber-js'], folder, { PATH: CLEAN_PATH, EVENTS: 'events.txt' })
-    expect(output)
-      .to.contain('2 scenarios (1 failed, 1 passed)')
-      .and.contain('locator.click: Timeout')
-      .and.contain('npx playwright-core show-trace')
+    const { output } = await execute('npx', ['cucumber-js', '--format', 'message:report.ndjson'], folder, {
+      PATH: CLEAN_PATH,
+      EVENTS: 'events.txt',
+    })
+    expect(output, output).to.contain('2 scenarios (1 failed, 1 passed)').and.contain('locator.click: Timeout')
+    expect(readFileSync(join(folder, 'report.ndjson'), 'utf8')).to.contain('npx playwright-core show-trace')
     const ofAda = readdirSync(join(folder, 'test-results')).find((file) => file.endsWith('-ada.zip'))
     const trace = execFileSync('unzip', ['-p', join(folder, 'test-results', ofAda), '*.trace'], { encoding: 'utf8' })
     expect(trace).to.contain('* ada is logged in').and.not.contain('stored-token')

@@ -92,10 +92,10 @@ function tsconfig(
   // tsx applies a configuration only to the files that it lists, and no glob lists those in a dot folder.
   const sources =
     layout === ASIDE ? { files: [basename(layout.steps)], include: [] } : rootDir === '..' && { include: ['.'] }
-  // Otherwise every worker checks the types again. The resolver lets an import end in .js, as ES modules need.
+  // Otherwise every worker checks the types again.
   const rest = {
     ...sources,
-    ...(loader === 'ts-node' && { 'ts-node': { transpileOnly: true, experimentalResolver: true } }),
+    ...(loader === 'ts-node' && { 'ts-node': { transpileOnly: true } }),
   }
   if (existing === undefined) {
     // Their gain over standard decorators is the metadata, which tsx does not emit.
