@@ -16,7 +16,9 @@ export interface Callable {
   options: { timeout?: number | undefined }
   /** Of a hook. */
   appliesToTestCase?(pickle: Pickle): boolean
-  /** Of a step. */
+  /** Of a step, as are the next two. */
+  readonly pattern?: unknown
+  matchesStepName?(text: string): boolean
   readonly expression?: {
     match(text: string): readonly { readonly parameterType: { readonly name?: string } }[] | null
   }

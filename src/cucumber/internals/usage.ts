@@ -15,10 +15,12 @@ export function usageIn(
     ...library.afterTestCaseHookDefinitions,
   ].filter(({ options }) => isWanted(options))
   const usedBy = (text: string): (object | string)[] =>
-    steps.flatMap(({ expression, options }) => {
-      const match = expression?.match(text)
-      return match ? [options, ...match.map(({ parameterType }) => parameterType.name ?? '')].filter(isWanted) : []
-    })
+    steps
+      .filter((step) => step.matchesStepName?.(text) ?? true)
+      .flatMap(({ expression, options }) => {
+        const match = expression?.match(text)
+        return match ? [options, ...match.map(({ parameterType }) => parameterType.name ?? '')].filter(isWanted) : []
+      })
   return (pickle) => [
     ...hooks.filter((hook) => hook.appliesToTestCase?.(pickle)).map(({ options }) => options),
     ...pickle.steps.flatMap(({ text }) => usedBy(text)),

@@ -72,6 +72,8 @@ export class Scheduler<Item extends { readonly id: string }> {
 
   *#preferences(first: Queued<Item>, active: readonly Claim[]): Generator<Queued<Item>> {
     if (this.#assigned - first.position > WINDOW) yield first
+    // Behind a writer, an isolated scenario would keep all workers waiting for that one to end.
+    if (active.length === 0 && this.#claim(first).isIsolated) yield first
     const isLocker = (queued: Queued<Item>): boolean => !this.#claim(queued).isIsolated && !isEmpty(this.#claim(queued))
     // Writers take turns, so their chain is the longest path. It goes first, and the others fill the gaps.
     if (this.#window.some((queued) => takesTurns(this.#claim(queued)))) {

@@ -7,6 +7,7 @@ import { forgetEvictedSettings } from '../../../scenario/settings'
 import { currentLoad, filesBeingLoaded, isLoading, whenLoaded, type Library } from '../../internals/builder'
 import { refuseSecondCucumber } from '../../internals/copies'
 import { arrangeHooks, definedFunctions, hasCoordinatorHooks, hasOwnWorld } from '../../internals/hook-lists'
+import { indexSteps } from '../../internals/step-index'
 import { supervise } from '../../internals/supervise'
 import { receivedInWorker } from '../../internals/workers'
 import { currentRun, enterRun } from '../run/current-run'
@@ -71,6 +72,7 @@ export function install(): SupportCode | undefined {
         callInScenario,
         callOutsideScenario: (call, choose) => callOutsideScenario(runOf(support), call, choose),
       })
+      indexSteps(library.stepDefinitions)
       support.library = library
       support.entryCount = registry.entries.length
       watchRuns(library)
