@@ -33,6 +33,16 @@ describe('scenario-scope bisect --report', () => {
     })
   }
 
+  it('finds the one among many quick scenarios that ran and ended during a slow step', async () => {
+    const shop = plainSuite(scenarios('write a; wait 4000; read a', 'wait 1500; write b', ...harmless(100)))
+    await shop.run(['--parallel', '2'])
+    const { stdout } = await shop.cli(['bisect', '--report', 'messages.ndjson'], QUICK)
+    expect(stdout).to.contain(
+      'fails beside:\n  "wait 1500; write b" (features/a.feature:6), stopped after the step "write b"',
+    )
+    expect(Number(/found in (\d+) runs/.exec(stdout)[1])).to.be.at.most(30)
+  })
+
   it('follows scenarios that have moved, in a cut-off report of a run with retries from another machine', async () => {
     const shop = plainSuite(scenarios('spill oil', 'harmless', 'no oil', 'need luck', 'harmless too'))
     await shop.run(['--retry', '1'])

@@ -8,7 +8,7 @@ import { whatIsMissed } from '../trials/older-cucumber'
 import { OrderCauses } from '../trials/order-causes'
 import { OverlapCauses } from '../trials/overlap-causes'
 import type { Survey } from '../trials/protocol'
-import { asReported, everyStop, overlapping, together, type Neighbour } from './neighbours'
+import { asReported, everyStop, NEAREST, overlapping, passingBy, together, type Neighbour } from './neighbours'
 import { matcherFor } from './same-scenario'
 
 export interface FailedRun {
@@ -105,15 +105,17 @@ export class ReportBisection {
     }
     const onItsWorker = before.filter(({ worker }) => worker === failed.worker)
     const neighbours = await this.#neighbours(failed, victim)
+    const nearest = neighbours.slice(0, NEAREST)
     const searches: (() => Promise<Finding | undefined>)[] = [
       () => after(onItsWorker, 'before it on its worker'),
       () => {
         if (neighbours.length > 0)
           this.#say(victim, `beside the ${count(neighbours.length, 'scenario')} that it overlapped`)
-        return this.#overlaps.among(asReported(failed, victim, neighbours))
+        return this.#overlaps.among(asReported(failed, victim, nearest))
       },
-      () => this.#overlaps.among(neighbours.flatMap((neighbour) => everyStop(failed, victim, neighbour))),
-      () => this.#overlaps.among(together(failed, victim, neighbours)),
+      () => this.#overlaps.inCrowd(passingBy(failed, victim, neighbours.slice(NEAREST))),
+      () => this.#overlaps.among(nearest.flatMap((neighbour) => everyStop(failed, victim, neighbour))),
+      () => this.#overlaps.among(together(failed, victim, nearest)),
       // A file or a database carries what is left behind from one worker to another.
       async () => (before.length > onItsWorker.length ? after(before, 'before it on all workers') : undefined),
       () => {

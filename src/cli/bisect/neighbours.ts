@@ -5,7 +5,8 @@ import { END, START, type Point } from '../trials/protocol'
 
 /** Reports give times to the millisecond, and workers' clocks differ a little. */
 const SLACK = 5
-const MAX_NEIGHBOURS = 40
+/** This many are stopped at each of their steps. The rest are only run to their ends. */
+export const NEAREST = 20
 
 export interface Neighbour {
   readonly attempt: Attempt
@@ -21,7 +22,6 @@ export function overlapping(failed: Attempt, attempts: readonly Attempt[]): Atte
     .filter(({ worker, scenario }) => worker !== failed.worker && scenario !== failed.scenario)
     .filter((other) => other.start <= end + SLACK && (!other.isFinished || other.end >= failed.start - SLACK))
     .sort((one, other) => gap(one) - gap(other))
-    .slice(0, MAX_NEIGHBOURS)
 }
 
 /** The victim stands before its failing step, and each neighbour wherever it was at some time during that step. */
@@ -33,6 +33,14 @@ export function asReported(failed: Attempt, victim: Scenario, neighbours: readon
       .filter((point) => point >= first && point <= last + 1)
       .map((visitorAt) => ({ held: victim, heldAt: failingPoint(failed, victim), visitors: [scenario], visitorAt }))
   })
+}
+
+/** The victim stands before its failing step while all of them run, in the order in which they did. */
+export function passingBy(failed: Attempt, victim: Scenario, neighbours: readonly Neighbour[]): Meeting {
+  const visitors = neighbours
+    .toSorted((one, other) => one.attempt.start - other.attempt.start)
+    .map(({ scenario }) => scenario)
+  return { held: victim, heldAt: failingPoint(failed, victim), visitors, visitorAt: END }
 }
 
 /** Every way in which a neighbour can stop while the victim stands at or before its failing step. */

@@ -62,9 +62,9 @@ export class Failures {
         if (hasFailed(outcome.visitors[place])) await explain(visitor, () => this.#overlaps.explain(seen))
         earlier.push(visitor)
       }
-      const each = visitors.map((visitor) => ({ held, heldAt, visitors: [visitor], visitorAt: END }))
+      const crowd = { held, heldAt, visitors, visitorAt: END }
       if (hasFailed(outcome.held))
-        await explain(held, () => (together ? this.#overlaps.explain(meeting) : this.#overlaps.among(each)))
+        await explain(held, () => (together ? this.#overlaps.explain(meeting) : this.#overlaps.inCrowd(crowd)))
       earlier.push(held)
     }
   }

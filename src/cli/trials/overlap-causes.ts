@@ -11,6 +11,8 @@ import { CONFIRMATIONS } from './search'
 const TRIES_TOGETHER = CUCUMBER.hasPlugins ? 20 : 10
 /** A scenario that fails one time in ten, and has not been caught at it, hardly ever reaches this. */
 const LEAST_SHARE_TOGETHER = 0.3
+/** Into how many parts one trial divides a crowd of visitors. Each costs a run of the victim. */
+const PARTS = 6
 
 export class OverlapCauses {
   constructor(
@@ -25,6 +27,24 @@ export class OverlapCauses {
     const hits = meetings.filter((meeting, index) => isHit(meeting, outcomes[index] as MeetingOutcome))
     for (const meeting of hits.slice(0, CONFIRMATIONS)) {
       const finding = await this.explain(meeting)
+      if (finding) return finding
+    }
+    return undefined
+  }
+
+  /** Narrows a meeting of many visitors down to the one that spoils the victim. */
+  async inCrowd(crowd: Meeting): Promise<Finding | undefined> {
+    const { visitors } = crowd
+    // Without a plugin, only two scenarios can be made to meet.
+    const size = CUCUMBER.hasPlugins ? Math.ceil(visitors.length / PARTS) : 1
+    const parts = Array.from({ length: Math.ceil(visitors.length / size) || 0 }, (_, index) => ({
+      ...crowd,
+      visitors: visitors.slice(index * size, (index + 1) * size),
+    }))
+    if (size <= 1) return this.among(parts)
+    const outcomes = await this.engine.meetings(parts)
+    for (const part of parts.filter((_, index) => hasFailed(outcomes[index]?.held)).slice(0, CONFIRMATIONS)) {
+      const finding = await this.inCrowd(part)
       if (finding) return finding
     }
     return undefined
