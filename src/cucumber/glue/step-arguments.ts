@@ -27,27 +27,26 @@ export type StepCallback = (error?: unknown, result?: unknown) => void
 /** What follows the pattern's arguments. Its annotation says which of the three it is. */
 export type TableOrDocString = DataTable & string & StepCallback
 
-/** Whether a text ends in a backslash that is not itself escaped. */
-export type EndsInEscape<Text extends string> = Text extends `${infer Head}\\\\`
-  ? EndsInEscape<Head>
-  : Text extends `${string}\\`
-    ? true
-    : false
+/** A pattern without its backslashes and what they escape. */
+export type WithoutEscapes<Pattern extends string> = Pattern extends `${infer Head}\\${string}${infer Tail}`
+  ? `${Head}${WithoutEscapes<Tail>}`
+  : Pattern
 
-/** The arguments that a Cucumber expression delivers. */
+/** The arguments that a Cucumber expression without escapes delivers, and what may follow them. */
 export type PatternArguments<
   Pattern extends string,
   Found extends unknown[] = [],
-> = Pattern extends `${infer Head}{${infer Rest}`
-  ? EndsInEscape<Head> extends true
-    ? PatternArguments<Rest, Found>
-    : Rest extends `${infer Name}}${infer Tail}`
-      ? PatternArguments<
-          Tail,
-          [...Found, Name extends keyof ParameterTypes ? ParameterTypes[Name] : NotInParameterTypes<Name>]
-        >
-      : Found
-  : Found
+> = Pattern extends `${string}{${infer Name}}${infer Tail}`
+  ? PatternArguments<
+      Tail,
+      [...Found, Name extends keyof ParameterTypes ? ParameterTypes[Name] : NotInParameterTypes<Name>]
+    >
+  : [...Found, TableOrDocString, StepCallback]
+
+/** Apart from the pattern, so that the compiler makes one type for all steps that have the same arguments. */
+export type CheckedStepFunction<World, Beans, Arguments> = Arguments extends unknown[]
+  ? (this: World, beans: Beans, ...args: Arguments) => unknown
+  : never
 
 /** The parameters of a method take any annotation that is narrower than theirs. */
 export type UncheckedStepFunction<World, Beans> = {
@@ -58,5 +57,5 @@ export type UncheckedStepFunction<World, Beans> = {
 export type StepFunction<World, Beans, Pattern extends string | RegExp> = [Pattern] extends [string]
   ? string extends Pattern
     ? UncheckedStepFunction<World, Beans>
-    : (this: World, beans: Beans, ...args: [...PatternArguments<Pattern>, TableOrDocString, StepCallback]) => unknown
+    : CheckedStepFunction<World, Beans, PatternArguments<WithoutEscapes<Pattern>>>
   : UncheckedStepFunction<World, Beans>
