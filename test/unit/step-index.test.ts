@@ -37,8 +37,8 @@ const wording = fc.array(piece, { minLength: 1, maxLength: 5 }).map((pieces) => 
 
 function definitionOf(pattern, tried = () => {}) {
   const expression = factory.createExpression(pattern)
-  const matchesStepName = (text) => (tried(), expression.match(text) !== null)
-  return { pattern, expression, matchesStepName } as any
+  expression.regexp.test = (text) => (tried(), RegExp.prototype.test.call(expression.regexp, text))
+  return { pattern, expression } as any
 }
 
 describe('the index of steps', () => {

@@ -20,6 +20,7 @@ export interface Callable {
   readonly pattern?: unknown
   matchesStepName?(text: string): boolean
   readonly expression?: {
+    readonly regexp?: unknown
     match(text: string): readonly { readonly parameterType: { readonly name?: string } }[] | null
   }
   getInvocationParameters?(request: { readonly world: object }): Promise<Invocation>

@@ -1,11 +1,11 @@
-// Before a run, Cucumber tries every step against the regular expression of every definition. That grows with the
-// square of a suite. Most expressions have a word that a step must contain, and looking that up is far quicker.
-// It only spares Cucumber tries that would fail, so what matches is still Cucumber's decision.
+// Before a run, Cucumber tries every step against every definition, and builds the arguments of each match only to drop
+// them. That grows with the square of a suite. Most expressions have a word that a step must contain, and looking that
+// up is far quicker. What matches is still decided by Cucumber's own regular expression.
 import type { Callable } from './builder'
 
 interface Entry {
-  /** The latest text that had its word. */
-  seenIn: string | undefined
+  /** The number of the latest text that had its word. */
+  seenIn: number
 }
 
 export function indexSteps(definitions: readonly Callable[]): void {
@@ -16,22 +16,26 @@ export function indexSteps(definitions: readonly Callable[]): void {
 
   const entries = new Map<string, Entry>()
   let latest: string | undefined
+  let texts = 0
   const read = (text: string): void => {
     latest = text
+    texts++
     for (const word of text.split(' ')) {
       const entry = entries.get(word)
-      if (entry) entry.seenIn = text
+      if (entry) entry.seenIn = texts
     }
   }
   definitions.forEach((definition, index) => {
-    const { matchesStepName } = definition
-    if (!matchesStepName || !words[index]?.length) return
-    const word = words[index].reduce(rarer)
-    const entry = entries.get(word) ?? { seenIn: undefined }
+    const regexp = definition.expression?.regexp
+    // With these flags, an answer depends on the one before.
+    if (!(regexp instanceof RegExp) || regexp.global || regexp.sticky) return
+    const word = words[index]?.reduce(rarer, words[index][0] as string)
+    if (word === undefined) return void (definition.matchesStepName = (text): boolean => regexp.test(text))
+    const entry = entries.get(word) ?? { seenIn: -1 }
     entries.set(word, entry)
     definition.matchesStepName = (text): boolean => {
       if (text !== latest) read(text)
-      return entry.seenIn === text && matchesStepName.call(definition, text)
+      return entry.seenIn === texts && regexp.test(text)
     }
   })
 }
