@@ -38,7 +38,7 @@ const wording = fc.array(piece, { minLength: 1, maxLength: 5 }).map((pieces) => 
 function definitionOf(pattern, tried = () => {}) {
   const expression = factory.createExpression(pattern)
   expression.regexp.test = (text) => (tried(), RegExp.prototype.test.call(expression.regexp, text))
-  return { pattern, expression } as any
+  return Object.assign(Object.create(null), { pattern, expression })
 }
 
 describe('the index of steps', () => {
