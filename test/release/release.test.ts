@@ -1,5 +1,6 @@
 // Each folder here is a program written against one release, with the commands that it was run by. It must pass on
 // the packed package as it stands: when it fails, mend the library. PACKAGE names another tarball to run it against.
+// Commands that start with npx stand as that release printed them, since users keep those. The browser is Chromium.
 import { cpSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect } from 'chai'
@@ -13,7 +14,7 @@ for (const release of readdirSync(__dirname).filter((name) => !name.endsWith('.t
 
     before(async () => {
       cpSync(join(__dirname, release), folder, { recursive: true })
-      const tools = ['@cucumber/cucumber@12.9', 'ts-node@10.9', 'typescript@6.0', '@types/node@20']
+      const tools = ['@cucumber/cucumber@12.9', 'ts-node@10.9', 'typescript@6.0', '@types/node@20', 'playwright@1.66']
       await npmInstall(folder, [await tarball(), ...tools])
     })
 

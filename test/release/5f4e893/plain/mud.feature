@@ -1,0 +1,6 @@
+Feature: Mud
+  Scenario: Digging
+    Given mud is left on disk
+
+  Scenario: Cleaning
+    Given the disk is clean

@@ -1,0 +1,3 @@
+Feature: Luck
+  Scenario: Unlucky
+    Given the third try fails

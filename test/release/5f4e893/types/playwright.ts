@@ -1,0 +1,7 @@
+export type {
+  PlaywrightBeans,
+  PlaywrightModule,
+  PlaywrightOptions,
+  RecordingMode,
+  ScreenshotMode,
+} from 'cucumber-scenario-scope/playwright'

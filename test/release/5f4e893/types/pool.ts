@@ -1,0 +1,6 @@
+export type {
+  OwnTokenPoolOptions,
+  PoolExhaustedError,
+  PoolOptions,
+  ValuePoolOptions,
+} from 'cucumber-scenario-scope/pool'

@@ -1,0 +1,1 @@
+export type { WebOptions, WebScopes } from 'cucumber-scenario-scope/web'
