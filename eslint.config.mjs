@@ -3,6 +3,9 @@ import { defineConfig } from 'eslint/config'
 import ts from 'typescript-eslint'
 import { oneWayImports } from './eslint.imports.mjs'
 
+const PRIVATE_PARTS =
+  /HookDefinition|^(originalCoordinates|getInvocationParameters|parallelCanAssign|appliesToTestCase|matchesStepName)$/
+
 export default defineConfig(
   { ignores: ['**/dist/', 'coverage/', '**/reports/', '**/tmp/'] },
   js.configs.recommended,
@@ -18,7 +21,7 @@ export default defineConfig(
   },
   {
     files: ['src/**'],
-    languageOptions: { parserOptions: { project: 'src/tsconfig.json' } },
+    languageOptions: { parserOptions: { project: ['src/tsconfig.json', 'src/diagnosis/timings/page/tsconfig.json'] } },
     plugins: { local: { rules: { 'one-way-imports': oneWayImports } } },
     rules: {
       'local/one-way-imports': 'error',
@@ -29,14 +32,18 @@ export default defineConfig(
   },
   {
     files: ['src/**'],
-    ignores: ['src/cucumber/internals/**'],
+    ignores: ['src/cucumber/adapter/**'],
     rules: {
       'no-restricted-syntax': [
         'error',
         {
           selector:
             "ImportDeclaration[source.value='@cucumber/cucumber'] ImportSpecifier[imported.name=/^(version|supportCodeLibraryBuilder)$/]",
-          message: 'Only cucumber/internals knows the version and the builder.',
+          message: 'Only cucumber/adapter knows the version and the builder.',
+        },
+        {
+          selector: `:matches(MemberExpression > Identifier.property, ObjectPattern Identifier.key)[name=${PRIVATE_PARTS}]`,
+          message: "Only cucumber/adapter reads Cucumber's private parts.",
         },
       ],
     },

@@ -13,19 +13,21 @@ const LAYERS = [
   ['container/resolve'],
   ['properties'],
   ['scenario'],
-  ['audit', 'parallel'],
-  ['cucumber/internals'],
+  ['audit', 'evidence', 'parallel'],
+  ['cucumber/adapter'],
   ['cucumber/lifecycle/support'],
   ['cucumber/lifecycle/roles'],
   ['cucumber/lifecycle/run'],
   ['cucumber/lifecycle/hooks'],
   ['cucumber/glue'],
-  ['balance'],
-  ['cli', 'pool', 'tsflow', 'web'],
+  ['diagnosis'],
+  ['cli', 'integrations/pool', 'integrations/tsflow', 'integrations/web'],
   [''],
-  ['playwright'],
+  ['integrations/shared'],
+  ['integrations/playwright', 'integrations/postgres', 'integrations/service'],
 ]
-const KNOWS_CUCUMBER = /^(balance\/|cucumber\/|cli\/|playwright\/|tsflow\/|(index|register|snippets)\.ts$)/
+const USES_PUBLIC_API = /^integrations\/(playwright|postgres|service|shared)\//
+const KNOWS_CUCUMBER = /^((cli|cucumber|diagnosis|integrations\/(playwright|tsflow))\/|(index|register|snippets)\.ts$)/
 // The files that may import each other.
 const CIRCLES = [
   /^container\/resolve\//,
@@ -61,7 +63,7 @@ function faultOf(file, specifier) {
   const isCucumber = specifier.startsWith('@cucumber/cucumber') || target?.startsWith('cucumber/')
   if (isCucumber && !KNOWS_CUCUMBER.test(file)) return 'This layer works with Cucumber absent.'
   if (!target) return undefined
-  if (folderOf(file) === 'playwright' && folderOf(target) !== 'playwright' && target !== 'index.ts')
+  if (USES_PUBLIC_API.test(file) && !USES_PUBLIC_API.test(target) && !/^(index|standalone)\.ts$/.test(target))
     return 'This folder uses the public API alone.'
   if (folderOf(target) !== folderOf(file)) {
     return rowOf(target) < rowOf(file) ? undefined : 'Imports point down only: see docs/architecture.md.'

@@ -4,9 +4,10 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join, posix } from 'node:path'
 import { decode, encode } from '@jridgewell/sourcemap-codec'
+import { buildSync } from 'esbuild'
 
 const DIST = join(import.meta.dirname, '..', 'dist')
-// As deep as platform/stack.js, which finds the package from its own folder.
+// As deep as platform/package-folder.js, which finds the package from its own folder.
 const BUNDLE = 'bundle/core.js'
 // Node reads the names that an ES module may import from the text of these, and /register has to run again and again.
 const ENTRY_POINTS = ['index.js', 'standalone.js', 'register.js']
@@ -78,3 +79,7 @@ mkdirSync(join(DIST, posix.dirname(BUNDLE)))
 writeFileSync(join(DIST, BUNDLE), lines.join('\n'))
 const map = { version: 3, sources, names: [], mappings: encode(Array.from(mappings, (segments) => segments ?? [])) }
 writeFileSync(join(DIST, `${BUNDLE}.map`), JSON.stringify(map))
+
+// The timeline's script is no module of ours: it goes into a page as text.
+const SCRIPT = 'diagnosis/timings/page/script'
+buildSync({ entryPoints: [join(DIST, `../src/${SCRIPT}.ts`)], outfile: join(DIST, `${SCRIPT}.js`), format: 'iife' })

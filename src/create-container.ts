@@ -2,12 +2,12 @@
 import type { Container } from './container/declare/container'
 import { nameOf, type Key } from './container/declare/keys'
 import { checkOptions, LIST, rule } from './container/declare/options'
-import { registry, type Declaration, type Entry } from './container/declare/registry'
+import { registry, type Declaration, type RegistryEntry } from './container/declare/registry'
 import { DefinitionError } from './container/errors'
 import type { Slot } from './container/resolve/slot'
 import type { RunBeans } from './parallel/run-beans/run-beans'
-import { CallSite } from './platform/call-site'
-import { warnOnStream } from './platform/warn'
+import { CallSite } from './platform/source/call-site'
+import { warnOnStream } from './platform/process/warn'
 import { ScenarioHost } from './scenario/host'
 import { CONTAINER_RULES, type ContainerSettings } from './scenario/settings'
 
@@ -21,7 +21,19 @@ export interface ContainerOptions extends ContainerSettings {
 
 const OBJECT = rule('an object', (value) => typeof value === 'object' && value !== null)
 
-/** Checks the whole graph and returns the root container. Builds nothing: `start()` builds the eager beans. */
+/**
+ * Makes a container for use without Cucumber, as in a unit test. It checks every declaration and builds nothing:
+ * `start()` builds the eager beans.
+ *
+ * @example
+ * ```ts
+ * import { createContainer, ScenarioScope, StoryContext } from 'cucumber-scenario-scope/container'
+ *
+ * const container = createContainer()
+ * await container.get(ScenarioScope).run((scenario) => scenario.get(StoryContext).put('total', 8))
+ * await container.close()
+ * ```
+ */
 export function createContainer(options: ContainerOptions = {}): Container {
   const site = new CallSite(createContainer)
   checkOptions('createContainer', site, options, { ...CONTAINER_RULES, include: LIST, parameters: OBJECT })
@@ -39,7 +51,7 @@ export function createContainer(options: ContainerOptions = {}): Container {
   return root
 }
 
-function entriesOf(include: readonly (Key | Declaration)[], site: CallSite): Entry[] {
+function entriesOf(include: readonly (Key | Declaration)[], site: CallSite): RegistryEntry[] {
   const wanted = new Set(include)
   const included = registry.entries.filter(({ owner }) => wanted.has(owner))
   for (const { owner } of included) wanted.delete(owner)

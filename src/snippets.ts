@@ -21,6 +21,10 @@ const BUILT_IN_TYPES = new Map([
   ['dataTable', "import('@cucumber/cucumber').DataTable"],
 ])
 
+const RESERVED_WORDS = `arguments await break case catch class const continue debugger default delete do else enum eval
+  export extends false finally for function if implements import in instanceof interface let new null package private
+  protected public return static super switch this throw true try typeof var void while with yield`.split(/\s+/)
+
 class SnippetSyntax {
   /** The expression behind each method name so far, so that snippets pasted into one class do not collide. */
   readonly #expressions = new Map<string, string>()
@@ -32,8 +36,7 @@ class SnippetSyntax {
     const used = new Set<string>()
     const isFunction = prefersFunctions()
     const parameters = types.map((type) => {
-      // The suffix keeps a custom type such as {class} from becoming a reserved word.
-      const base = BUILT_IN_TYPES.has(type) ? type : identifier(`${type} value`)
+      const base = BUILT_IN_TYPES.has(type) ? type : parameterName(type)
       const name = firstFree(base, (candidate) => !used.has(candidate))
       used.add(name)
       // A function's pattern gives the types, and the suite may be JavaScript.
@@ -72,6 +75,12 @@ function withEscapedBackslashes({ source, parameterTypes }: GeneratedExpression)
   const hidesAParameter = (escaped.match(/(?<!\\)\{/g) ?? []).length < parameterTypes.length
   if (!hidesAParameter) return escaped
   return parameterTypes.reduce((text, { name }) => text.replace(`\\{${name}}`, () => `\\\\{${name}}`), escaped)
+}
+
+/** A type such as {user} gives its name to the parameter, unless that is a reserved word, as in {class}. */
+function parameterName(type: string): string {
+  const name = identifier(type)
+  return RESERVED_WORDS.includes(name) ? `${name}Value` : name
 }
 
 function identifier(text: string): string {

@@ -1,10 +1,10 @@
 // The audit of one worker: takes stock as each scenario opens, compares once its beans are disposed, and may undo.
 import { Socket } from 'node:net'
 import type { Plan } from '../container/plan/plan'
-import { describeCapture, type Capture } from '../container/resolve/proxy-warnings'
+import { describeCapture, type Capture } from '../container/resolve/proxy/warnings'
 import { refresh } from '../container/resolve/refresh'
 import type { Runtime } from '../container/resolve/runtime'
-import { warnOnce } from '../platform/warn'
+import { warnOnce } from '../platform/process/warn'
 import type { Attempt } from '../scenario/attempt'
 import { BeanCheck } from './checks/beans'
 import { BuiltInCheck } from './checks/built-ins'
@@ -12,7 +12,7 @@ import type { AuditError } from './errors'
 import { BackgroundWork } from './checks/background-work'
 import { OptOuts } from './report/opt-outs'
 import { leftAlone } from './undo/left-alone'
-import type { Check, Finding } from './report/finding'
+import type { Check, AuditFinding } from './report/finding'
 import { HandleCheck } from './checks/handles'
 import { KeptHandles } from './checks/kept-handles'
 import { ModuleCheck } from './checks/modules'
@@ -46,7 +46,7 @@ export class Audit {
   readonly #probes: ProbeCheck
   /** In the order of undoing: `process.env` has to be the real one again before its variables are put back. */
   readonly #checks: readonly Check[]
-  readonly #background = new BackgroundWork(() => this.#excuse())
+  readonly #background = new BackgroundWork(() => this.#allowChanges())
   readonly #optOuts: OptOuts
   readonly #notices = new Set<string>()
   #handles: HandleCheck | undefined
@@ -105,7 +105,7 @@ export class Audit {
     const { mode, restores } = this.settings
     const handles = this.#handles as HandleCheck
     const reported: (Reported & { fails: boolean; isUndone: boolean })[] = []
-    const report = async (all: readonly Finding[]): Promise<void> => {
+    const report = async (all: readonly AuditFinding[]): Promise<void> => {
       const findings = all.filter(({ path }) => !this.#optOuts.cover(path))
       const whyNot = restores ? leftAlone(findings, handles) : undefined
       const reasons = findings.map((finding) => whyNot?.(finding))
@@ -140,7 +140,7 @@ export class Audit {
     )
   }
 
-  async #compare(): Promise<Finding[]> {
+  async #compare(): Promise<AuditFinding[]> {
     const handles = this.#handles as HandleCheck
     handles.stop()
     this.#background.endAll()
@@ -152,7 +152,7 @@ export class Audit {
         ({ kind, path }) => kind === 'bean' || !byModules.has(path.split('.').at(-1) as string),
       )
     }
-    const captures = this.runtime.captures.slice(this.#knownCaptures).map((capture): Finding => {
+    const captures = this.runtime.captures.slice(this.#knownCaptures).map((capture): AuditFinding => {
       return {
         kind: 'capture',
         path: capture.holder.label,
@@ -174,7 +174,7 @@ export class Audit {
     return Boolean(capture.holder.scope)
   }
 
-  async #undo({ undo }: Finding): Promise<boolean> {
+  async #undo({ undo }: AuditFinding): Promise<boolean> {
     this.#isStale ||= undo !== undefined
     try {
       return (await undo?.()) ?? false
@@ -183,12 +183,12 @@ export class Audit {
     }
   }
 
-  #excuse(): (() => void) | undefined {
+  #allowChanges(): (() => void) | undefined {
     if (!this.#handles) {
       this.#isStale = true
       return undefined
     }
-    const absorbers = this.#checks.map((check) => check.excuse())
+    const absorbers = this.#checks.map((check) => check.allowChanges())
     return () => {
       this.#code.catchUp()
       for (const absorb of absorbers) absorb()
@@ -244,7 +244,7 @@ export class Audit {
 }
 
 /** A bean and a module may both lead to one object. */
-function isRepeated({ kind, place }: Finding, seen: Map<object, Set<unknown>>): boolean {
+function isRepeated({ kind, place }: AuditFinding, seen: Map<object, Set<unknown>>): boolean {
   if (!place) return false
   const keys = seen.get(place.holder) ?? new Set()
   if (kind !== 'bean') return keys.has(place.field.key)

@@ -5,7 +5,7 @@ import { token } from '../container/declare/keys'
 import { checkOptions, FUNCTION, LIST, TEXT } from '../container/declare/options'
 import { declareBean, type Declaration } from '../container/declare/registry'
 import { DefinitionError } from '../container/errors'
-import { CallSite } from '../platform/call-site'
+import { CallSite } from '../platform/source/call-site'
 
 /** The argument of `defineAuditProbe`. */
 export interface AuditProbe<D extends readonly Injectable[] = readonly []> {
@@ -20,7 +20,18 @@ export interface AuditProbe<D extends readonly Injectable[] = readonly []> {
 /** @internal The name of each probe, by its bean: a function that reads it. */
 export const probeNames = new WeakMap<Definition, string>()
 
-/** Adds something to the audit, such as a table or a folder. A difference in what `read` gives is a finding. */
+/**
+ * Adds something to the audit, such as a table or a folder. If `read` gives another result after a scenario than before
+ * it, the audit reports that.
+ *
+ * @example
+ * ```ts
+ * import { readdirSync } from 'node:fs'
+ * import { defineAuditProbe } from 'cucumber-scenario-scope'
+ *
+ * defineAuditProbe({ name: 'uploads', read: () => readdirSync('uploads') })
+ * ```
+ */
 export function defineAuditProbe<const D extends readonly Injectable[] = readonly []>(
   probe: AuditProbe<D>,
 ): Declaration {

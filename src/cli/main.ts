@@ -2,13 +2,15 @@
 // The `scenario-scope` command.
 import { describeError, ScenarioScopeError } from '../container/errors'
 import { EXIT, UsageError } from './exit'
+import { wrongCucumber } from './wrong-cucumber'
 
 const HELP = `Usage: scenario-scope <command> [options]
 
 Commands:
-  init                        Set up this project with function steps. Never overwrites a file.
+  init                        Set up this project with function steps. Replaces no file, and adds a script.
        --classes              With step classes.
        --playwright           With a browser.
+       --service              With a server in a process of its own.
   check                       Run the start-up check, without building a bean.
   graph                       Print the beans, their scopes and their dependencies.
   bisect                      Find the earlier scenarios that make a later one fail.
@@ -21,6 +23,7 @@ Commands:
   timings <report>...         Show where the time of a run or its shards went, and what would shorten it.
        --html <file>          Draw a timeline.
        --save <file>          Store each scenario's duration, for the plugin cucumber-scenario-scope/balance.
+       --check                Exit with 1 unless each scenario ran once and the run passed.
 
 bisect and shake run the suite many times, against whatever it talks to. They write none of its reports.
        --reset <command>      Runs before each trial, for state in files or a database.
@@ -34,9 +37,10 @@ Option of graph:
   -f, --format <format>       text (the default), mermaid or json.
 
 Exit codes:
-  0    Done. For bisect: a cause was found. For shake: no finding.
-  1    The check found problems. For bisect: no cause was found. For shake and replay: a scenario failed.
-  2    Wrong usage, or the project could not be loaded.
+  0    Done. For bisect: a cause was found. For shake: the suite passed, and nothing was found in what was tried.
+  1    The check found problems. For bisect: no cause was found. For shake and replay: something failed.
+       For timings --check: a scenario failed, is missing or ran twice.
+  2    Wrong usage, or the project could not be loaded. For shake also: it learnt nothing.
   130  Interrupted.
 `
 
@@ -47,10 +51,10 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['init', async () => (await import('./init/command.js')).init],
   ['check', async () => (await import('./inspect/command.js')).check],
   ['graph', async () => (await import('./inspect/command.js')).graph],
-  ['bisect', async () => (await import('./bisect/command.js')).bisect],
-  ['shake', async () => (await import('./shake/command.js')).shake],
-  ['replay', async () => (await import('./trials/replay.js')).replay],
-  ['timings', async () => (await import('./timings/command.js')).timings],
+  ['bisect', async () => (await import('./commands/bisect.js')).bisect],
+  ['shake', async () => (await import('./commands/shake.js')).shake],
+  ['replay', async () => (await import('./commands/replay.js')).replay],
+  ['timings', async () => (await import('./commands/timings.js')).timings],
 ])
 
 async function main([name, ...args]: string[]): Promise<number> {
@@ -60,7 +64,18 @@ async function main([name, ...args]: string[]): Promise<number> {
   }
   const load = COMMANDS.get(name ?? '')
   if (!load) throw new UsageError(name ? `There is no command ${JSON.stringify(name)}.` : 'A command is missing.')
-  return (await load())(args)
+  // A command may work all the same, so this is a warning until one fails in a way that explains nothing.
+  const warning = wrongCucumber()
+  if (warning) console.error(warning)
+  try {
+    return await (
+      await load()
+    )(args)
+  } catch (error) {
+    if (!warning || error instanceof ScenarioScopeError) throw error
+    console.error(`That is the likely cause of this: ${String(error).split('\n')[0]}`)
+    return EXIT.unusable
+  }
 }
 
 function report(error: unknown): number {

@@ -1,6 +1,6 @@
 // The errors of wiring, creation and disposal. Each one says what is wrong and ends with the fix.
 import { inspect } from 'node:util'
-import { keepUsersFrames } from '../platform/stack'
+import { keepUsersFrames } from '../platform/source/stack'
 
 /** The base of every error this library throws. */
 export class ScenarioScopeError extends Error {
@@ -48,6 +48,7 @@ export class OverrideError extends ScenarioScopeError {}
 
 /** Everything the start-up check found. */
 export class WiringError extends ScenarioScopeError {
+  /** Each problem, as an error of its own. */
   declare readonly problems: readonly ScenarioScopeError[]
 
   constructor(problems: readonly ScenarioScopeError[]) {
@@ -62,12 +63,15 @@ export class WiringError extends ScenarioScopeError {
 
 /** One disposer that threw or did not finish. */
 export interface DisposalFailure {
+  /** The name of the bean, or the place of the deferred function. */
   readonly bean: string
+  /** What it threw, or an error that says that it took too long. */
   readonly error: unknown
 }
 
 /** Every disposer that failed while one scope closed. The others have all run. */
 export class DisposalError extends ScenarioScopeError {
+  /** Each disposer that failed, with its error. */
   declare readonly failures: readonly DisposalFailure[]
 
   constructor(owner: string, failures: readonly DisposalFailure[]) {
@@ -77,8 +81,20 @@ export class DisposalError extends ScenarioScopeError {
       'make each disposer finish without throwing, or raise configure({ disposeTimeout }) for a slow one.',
     )
     Object.defineProperty(this, 'failures', { value: failures })
+    if (failures.length === 0 || !failures.every(isOwnFinding)) return
+    this.message = failures.map(({ error }) => (error as Error).message).join('\n')
+    this.stack = `${this.name}: ${this.message}`
   }
 }
+
+/** An integration of ours has deferred a check, such as whether a service is alive. Its error needs no frame around it. */
+function isOwnFinding({ bean, error }: DisposalFailure): boolean {
+  if (!(error instanceof ScenarioScopeError)) return false
+  return error.name === 'ServiceError' || bean === 'a deferred function (unknown location)'
+}
+
+/** @internal Why beans that many scenarios share could not be built. */
+export const sharedFailures = new WeakSet<object>()
 
 /** @internal */
 export function describeError(error: unknown): string {

@@ -3,7 +3,7 @@ import { specDefinition, type BeanSpec, type UncheckedSpec } from '../container/
 import type { Injectable } from '../container/declare/dependencies'
 import { declare, type Declaration } from '../container/declare/registry'
 import { DefinitionError } from '../container/errors'
-import { CallSite } from '../platform/call-site'
+import { CallSite } from '../platform/source/call-site'
 import type { Properties } from './reading/properties'
 
 /** Declares one bean, as `defineBean` does, from inside `defineBeans`. */

@@ -6,7 +6,19 @@ import type { StandardSchema } from './reading/schema'
 
 /** A property, checked and converted by a Standard Schema. The schema is given `undefined` for a missing one. */
 export function value<T>(path: string, schema: StandardSchema<T>): Dependency<T>
-/** A property, or the default. The value is converted when the default is a string, a number, a boolean or a list. */
+/**
+ * Asks for a property, or the default if it is not set. The value is converted when the default is a string, a number,
+ * a boolean or a list.
+ *
+ * @example
+ * ```ts
+ * import { stepsWith, value } from 'cucumber-scenario-scope'
+ *
+ * const { When } = stepsWith({ url: value('shop.url', 'http://localhost:3000') })
+ *
+ * When('I open the shop', ({ url }) => fetch(url))
+ * ```
+ */
 export function value<T>(path: string, fallback: T): Dependency<T>
 /** A property that must be set. Nothing checks its type, so it fits any parameter unless you give `T`. */
 export function value<T = never>(path: string): Dependency<NoInfer<T>>

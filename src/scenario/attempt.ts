@@ -1,12 +1,12 @@
 // One attempt at one scenario: its child container, and its way from running to ended.
 import type { Definition } from '../container/declare/definition'
-import type { Method } from '../container/declare/member'
+import type { Method } from '../container/declare/decorators/member'
 import type { Subject } from '../container/declare/subject'
 import { describeError, DisposalError, type DisposalFailure, type ScenarioScopeError } from '../container/errors'
 import { runDisposer } from '../container/resolve/disposal'
 import type { Store } from '../container/resolve/store'
-import { CallSite } from '../platform/call-site'
-import { now } from '../platform/timers'
+import { CallSite } from '../platform/source/call-site'
+import { now } from '../platform/process/timers'
 import { runAsPartOf } from './current-attempt'
 import type { AttemptDetails, ScenarioResult } from './details'
 
@@ -23,10 +23,10 @@ export class Attempt implements Subject {
   /** Only ever moves forward. The host moves it. */
   phase: 'opening' | 'open' | 'closing' | 'closed' = 'opening'
   result: ScenarioResult | undefined = undefined
-  /** Steps and hooks that have been called and have not finished. */
-  unfinishedCalls = 0
-  /** Set by the runner, which may also know of calls that were not counted. */
-  hasTimedOut = false
+  /** Whether a step or a hook is running. */
+  isInCall = false
+  /** Whether the runner gave up on a step, which it cannot cancel, so that the step may still be running. */
+  wasInterrupted = false
   /** False once the runner has moved on without ending this attempt: its report is closed. */
   isReportable = true
   /** The place of the value that it holds in a pool. Not set in a container that takes no locks. */
@@ -61,11 +61,6 @@ export class Attempt implements Subject {
     return this.#abort.signal
   }
 
-  /** Whether the runner gave up on a step, which it cannot cancel, so that the step may still be running. */
-  get wasInterrupted(): boolean {
-    return this.unfinishedCalls > 0 || this.hasTimedOut
-  }
-
   enter<T>(work: () => T): T {
     return runAsPartOf(this, work)
   }
@@ -92,10 +87,17 @@ export class Attempt implements Subject {
     return (world as Record<string, Method | undefined>)[method]?.apply(world, args as unknown[])
   }
 
-  /** Call as a step or hook begins, and with -1 when it has ended. */
-  setTimeLimit(limit: number): void {
-    this.#deadline = limit < 0 ? Infinity : now() + limit
-    for (const listener of this.#timeListeners ?? []) listener(limit < 0 ? Infinity : limit)
+  /** Call as a step or a hook begins. Its limit is -1 if it has none. */
+  beginCall(limit: number): void {
+    this.isInCall = true
+    this.#setTimeLeft(limit < 0 ? Infinity : limit)
+  }
+
+  endCall(mayStillRun: boolean): void {
+    this.wasInterrupted ||= mayStillRun
+    if (!this.isInCall) return
+    this.isInCall = false
+    this.#setTimeLeft(Infinity)
   }
 
   onTimeLimit(listener: (timeLeft: number) => void): void {
@@ -133,6 +135,11 @@ export class Attempt implements Subject {
       // A disposer may have deferred something in its turn.
       return this.#runDeferred(failures)
     })
+  }
+
+  #setTimeLeft(timeLeft: number): void {
+    this.#deadline = timeLeft === Infinity ? timeLeft : now() + timeLeft
+    for (const listener of this.#timeListeners ?? []) listener(timeLeft)
   }
 
   #abortSignal(): void {

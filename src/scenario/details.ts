@@ -2,7 +2,9 @@
 
 /** How a scenario has gone so far: the worst result among its steps and hooks. */
 export interface ScenarioResult {
+  /** Cucumber's name for the result. */
   readonly status: 'UNKNOWN' | 'PASSED' | 'SKIPPED' | 'PENDING' | 'UNDEFINED' | 'AMBIGUOUS' | 'FAILED'
+  /** The text of the failure, if there was one. */
   readonly message?: string
 }
 

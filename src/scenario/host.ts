@@ -1,26 +1,28 @@
 // One root container and the scenarios that pass through it: those of a Cucumber worker, or of a container made by hand.
-import { registry, unclaimedMembers, type Entry } from '../container/declare/registry'
+import { registry, unclaimedMembers, type RegistryEntry } from '../container/declare/registry'
 import { DisposalError, type DisposalFailure, type ScenarioScopeError } from '../container/errors'
 import type { Plan } from '../container/plan/plan'
+import { resetBeans } from '../container/resolve/reset'
 import { Runtime } from '../container/resolve/runtime'
 import type { Slot } from '../container/resolve/slot'
 import type { Store } from '../container/resolve/store'
 import { startEager } from '../container/resolve/warm-up'
-import { timerLimit } from '../platform/timers'
-import { warn, warnOnce } from '../platform/warn'
+import { timerLimit } from '../platform/process/timers'
+import { warn, warnOnce } from '../platform/process/warn'
 import { loadProperties } from '../properties/load'
 import type { Properties } from '../properties/reading/properties'
 import { Attempt, type AttemptHost } from './attempt'
 import { builtIns, SCENARIO, STORY_CONTEXT } from './built-ins'
 import { contextAttempt } from './current-attempt'
 import type { AttemptDetails } from './details'
-import { shieldFromLateErrors } from './late-errors'
+import { shieldFromLateErrors } from './failures/late-errors'
 import { applyDeclaredOverrides } from './override'
 import { ScenarioScope, type ScenarioSource } from './scenario-scope'
 import { activeProfiles, configured, listOf, type ContainerSettings } from './settings'
+import { TimeLimits } from './time-limits'
 
 interface HostOptions extends ContainerSettings {
-  readonly entries?: readonly Entry[] | undefined
+  readonly entries?: readonly RegistryEntry[] | undefined
   readonly parameters?: Readonly<Record<string, unknown>> | undefined
   readonly problems?: readonly ScenarioScopeError[]
   readonly warn?: (message: string) => void
@@ -41,6 +43,7 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
   readonly #endings = new Map<Attempt, Promise<unknown>>()
   readonly #hasOwnStartTimeout: boolean
   readonly #builtAtOpening: readonly Plan[]
+  #resetting: Promise<unknown> | undefined
   #feature: { readonly uri: string; readonly store: Store } | undefined
 
   /** Runs the start-up check, and builds no bean. */
@@ -53,14 +56,18 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
     const loaded = loadProperties(listOf(settings.properties), profiles, this.parameters)
     const { properties } = loaded
     const featureScope = { current: (): Store | undefined => this.current()?.store.parent ?? this.#feature?.store }
+    const limits = new TimeLimits(
+      timerLimit(settings.startTimeout ?? 60_000),
+      timerLimit(settings.disposeTimeout ?? 10_000),
+    )
     const { root, graph } = new Runtime({
-      defaults: [...builtIns(new ScenarioScope(this), featureScope, properties), ...registry.defaults],
+      defaults: [...builtIns(new ScenarioScope(this), featureScope, properties, limits), ...registry.defaults],
       entries: options.entries ?? registry.entries.map(({ entry }) => entry),
       swapScope: 'scenario',
       profiles,
       environment: properties,
-      startTimeout: timerLimit(settings.startTimeout ?? 60_000),
-      disposeTimeout: timerLimit(settings.disposeTimeout ?? 10_000),
+      startTimeout: limits.startTimeout,
+      disposeTimeout: limits.disposeTimeout,
       problems: [...problems, ...loaded.problems],
       reportLate: (error) => this.reportLate(error),
       makeStandIn: options.makeStandIn,
@@ -123,6 +130,8 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
 
   /** Applies overrides and starts eager beans, outermost first: a refresh may have removed some of the outer ones. */
   start(attempt: Attempt): Promise<void> | undefined {
+    // Only a container that is made by hand can open a scenario while another is ending.
+    if (this.#resetting) return this.#resetting.then(() => this.start(attempt))
     const { store, details } = attempt
     if (store.runtime.graph.overrides.length > 0) applyDeclaredOverrides(store, details.tags)
     // These exist from the start, so that late code always finds its own scenario's.
@@ -140,7 +149,8 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
     if (attempt.isEnding) return this.#endings.get(attempt)?.then(() => [])
     attempt.phase = 'closing'
     const disposal = attempt.end()
-    if (!disposal && !attempt.details.tags.includes(DIRTIES_CONTEXT)) return this.#retire(attempt)
+    const hasMoreToDo = this.root.runtime.resettable.length > 0 || attempt.details.tags.includes(DIRTIES_CONTEXT)
+    if (!disposal && !hasMoreToDo) return this.#retire(attempt)
     const ending = this.#finishEnding(attempt, disposal)
     this.#endings.set(attempt, ending)
     return ending
@@ -165,6 +175,13 @@ export class ScenarioHost implements AttemptHost, ScenarioSource {
   async #finishEnding(attempt: Attempt, disposal: Promise<DisposalFailure[]> | undefined): Promise<DisposalFailure[]> {
     const failures = (await disposal) ?? []
     this.#retire(attempt)
+    // Where scenarios overlap, the last one to end resets. A bean that is about to be disposed is reset too, since
+    // its state may lie outside the process.
+    if (this.root.runtime.resettable.length > 0 && this.#running.length === 0) {
+      this.#resetting = this.#outside(() => resetBeans(this.root, attempt, this.warn, failures))
+      await this.#resetting
+      this.#resetting = undefined
+    }
     if (attempt.details.tags.includes(DIRTIES_CONTEXT)) {
       await this.#outside(() => this.root.refresh()).catch((error: DisposalError) => failures.push(...error.failures))
     }

@@ -7,10 +7,22 @@ import { declare, type Declaration } from '../container/declare/registry'
 import { OverrideError } from '../container/errors'
 import { applyOverride } from '../container/resolve/amendments'
 import type { Store } from '../container/resolve/store'
-import { CallSite } from '../platform/call-site'
+import { CallSite } from '../platform/source/call-site'
 import { tagCondition } from './tags'
 
-/** Swaps a bean in the scenarios that match `tags`, or in all, also inside the singletons that hold it. */
+/**
+ * Replaces a bean in the scenarios that match `tags`, or in all of them. The worker's beans that hold it use the
+ * replacement too.
+ *
+ * @example
+ * ```ts
+ * import { defineBean, override } from 'cucumber-scenario-scope'
+ *
+ * const clock = defineBean({ scope: 'worker', useFactory: () => ({ now: () => new Date() }) })
+ *
+ * override(clock, { useValue: { now: () => new Date('2030-01-01') } }, { tags: '@new-year' })
+ * ```
+ */
 export function override<T, const D extends readonly Injectable[] = readonly []>(
   target: Injectable<T>,
   replacement: BeanSource<NoInfer<T>, D>,

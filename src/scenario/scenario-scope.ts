@@ -7,6 +7,7 @@ import type { AttemptDetails } from './details'
 
 /** Describes a scenario that is run without Cucumber. */
 export interface ScenarioOptions {
+  /** The scenario's name in messages. The default is `unnamed`. */
   name?: string
   /** They select overrides, and `@dirtiesContext` works too. */
   tags?: readonly string[]

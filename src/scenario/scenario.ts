@@ -3,26 +3,46 @@ import type { Readable } from 'node:stream'
 import type { BeanSource, UncheckedSpec } from '../container/declare/bean-spec'
 import type { Injectable } from '../container/declare/dependencies'
 import { overrideNow } from '../container/resolve/amendments'
-import { CallSite } from '../platform/call-site'
+import { CallSite } from '../platform/source/call-site'
 import type { Attempt } from './attempt'
 import type { ScenarioResult } from './details'
 import { replacementDefinition } from './override'
+import { recordings } from './recording'
 
 // The nearest frame is usually that of our own proxy.
 const THROUGH_A_PROXY = 3
 
-/** The running attempt of a scenario. Injectable. */
+/**
+ * The running scenario: its name and tags, its report and its clean-up. Each retry has a new one. Name this class in
+ * `stepsWith` or `inject` to get it.
+ *
+ * @example
+ * ```ts
+ * import { rm, writeFile } from 'node:fs/promises'
+ * import { Scenario, stepsWith } from 'cucumber-scenario-scope'
+ *
+ * const { Given } = stepsWith({ scenario: Scenario })
+ *
+ * Given('a file to upload', async ({ scenario }) => {
+ *   await writeFile(`${scenario.id}.txt`, 'tea')
+ *   scenario.defer(() => rm(`${scenario.id}.txt`))
+ * })
+ * ```
+ */
 export class Scenario {
   /** Unique across shards, workers and attempts: use it to name what you create in a shared system. */
   readonly id: string
+  /** The scenario's name in its feature file. */
   readonly name: string
-  /** With the `@`, including those inherited from the feature, the rule and the examples. */
+  /** The tags, each with its `@`, including those of the feature, the rule and the examples. */
   readonly tags: readonly string[]
+  /** The path of the feature file. */
   readonly uri: string
+  /** The name of the feature. */
   readonly featureName: string
-  /** From 0. */
+  /** The number of this attempt: 0 at first, and 1 for the first retry. */
   readonly attempt: number
-  /** `undefined` in a serial run. */
+  /** Cucumber's id of the parallel worker, or `undefined` in a serial run. */
   readonly workerId: string | undefined
   /** The world parameters. */
   readonly parameters: Readonly<Record<string, unknown>>
@@ -47,11 +67,12 @@ export class Scenario {
     return this.#attempt.details.findLine()
   }
 
+  /** The scenario's World, which is `this` in a plain step. */
   get world(): object {
     return this.#attempt.details.world
   }
 
-  /** Set for After hooks, deferred functions and disposers. */
+  /** How the scenario has gone. It is set for After hooks, deferred functions and disposers. */
   get result(): ScenarioResult | undefined {
     return this.#attempt.result
   }
@@ -63,17 +84,37 @@ export class Scenario {
 
   /** Cucumber's `attach`. After the scenario has ended it does nothing, so nothing lands on another scenario. */
   attach(data: string | Buffer, mediaType?: string | { mediaType: string; fileName?: string }): void
+  /** Attaches the contents of a stream to the report. Await the promise. */
   attach(data: Readable, mediaType: string | { mediaType: string; fileName?: string }): Promise<void>
   attach(...args: unknown[]): unknown {
     return this.#attempt.report('attach', args)
   }
 
+  /** Writes a text to the report, as Cucumber's `log` does. */
   log(text: string): void {
     this.#attempt.report('log', [text])
   }
 
+  /** Adds links to the report, as Cucumber's `link` does. */
   link(...urls: string[]): void {
     this.#attempt.report('link', urls)
+  }
+
+  /**
+   * Adds lines to "What happened", which is shown only if a step fails. They are masked.
+   * After the scenario has ended it does nothing.
+   *
+   * @example
+   * ```ts
+   * import { Scenario, stepsWith } from 'cucumber-scenario-scope'
+   *
+   * const { When } = stepsWith({ scenario: Scenario })
+   * When('{word} is invited', ({ scenario }, name) => scenario.record('mail', `invited ${name}`))
+   * ```
+   */
+  record(source: string, text: string): void {
+    const recording = recordings.current
+    if (recording?.attempt === this.#attempt) recording.record(source, text)
   }
 
   /** Runs `cleanUp` when the scenario ends, last in first out, before its beans are disposed. */

@@ -1,8 +1,8 @@
 // Run settings: from `configure`, then from the environment.
-import { checkOptions, FLAG, oneOf, TEXTS, TIME_LIMIT, type Rules } from '../container/declare/options'
+import { checkOptions, FLAG, oneOf, rule, TEXTS, TIME_LIMIT, type Rules } from '../container/declare/options'
 import { DefinitionError } from '../container/errors'
-import { CallSite } from '../platform/call-site'
-import { evaluatingModule, withoutEvicted, type EvaluatedModule } from '../platform/evaluating-module'
+import { CallSite } from '../platform/source/call-site'
+import { evaluatingModule, withoutEvicted, type EvaluatedModule } from '../platform/source/evaluating-module'
 
 /** The settings that a container needs. */
 export interface ContainerSettings {
@@ -28,6 +28,16 @@ export interface Settings extends ContainerSettings {
   timings?: boolean
   /** Whether a failed scenario's `StoryContext` is attached to the report. The default is `true`. */
   attachStoryContext?: boolean
+  /**
+   * Whether a failed step gets the attachment "What happened". The default is `true`, unless `attachStoryContext` is `false`.
+   * `bodiesFrom` names the hosts besides loopback whose HTTP bodies are shown, where `*` is any text.
+   */
+  evidence?:
+    | boolean
+    | {
+        /** Host names, such as `*.example.com`. */
+        bodiesFrom: string | readonly string[]
+      }
   /** Whether SIGINT, SIGTERM and SIGHUP dispose all beans before they end the run. The default is `true`. */
   handleSignals?: boolean
 }
@@ -46,8 +56,28 @@ export const configured = { settings: {} as Settings }
 let calls: { readonly settings: Settings; readonly module: EvaluatedModule | undefined }[] = []
 
 const AUDIT_MODE = oneOf('off', 'warn', 'fail', 'strict')
+const EVIDENCE = rule(
+  "true, false or { bodiesFrom: ['*.example.com'] }, with host names that have no scheme or port",
+  (value) => {
+    const { bodiesFrom, ...others } = Object(value) as { bodiesFrom?: string | string[] }
+    const isHost = (name: string): boolean => !/\/|^[^:]*:\d+$/.test(name)
+    return (
+      FLAG.accepts(value) ||
+      (TEXTS.accepts(bodiesFrom) && listOf(bodiesFrom).every(isHost) && Object.keys(others).length === 0)
+    )
+  },
+)
 
-/** Changes run settings. Call it from a support file; a later call replaces the settings it names. */
+/**
+ * Changes the settings of the run. Call it from a support file. A later call replaces the settings that it names.
+ *
+ * @example
+ * ```ts
+ * import { configure } from 'cucumber-scenario-scope'
+ *
+ * configure({ properties: 'test.yaml', audit: 'warn' })
+ * ```
+ */
 export function configure(settings: Settings): void {
   const rules = {
     ...CONTAINER_RULES,
@@ -56,6 +86,7 @@ export function configure(settings: Settings): void {
     restore: FLAG,
     timings: FLAG,
     attachStoryContext: FLAG,
+    evidence: EVIDENCE,
     handleSignals: FLAG,
   }
   checkOptions('configure', new CallSite(configure), settings, rules)
@@ -85,6 +116,23 @@ export function auditMode(): NonNullable<Settings['audit']> {
   const mode = process.env.SCENARIO_SCOPE_AUDIT?.trim() || (configured.settings.audit ?? 'off')
   if (AUDIT_MODE.accepts(mode)) return mode as NonNullable<Settings['audit']>
   throw new DefinitionError(`SCENARIO_SCOPE_AUDIT is ${JSON.stringify(mode)}.`, `set it to ${AUDIT_MODE.expected}.`)
+}
+
+/** @internal `undefined` where evidence is turned off. */
+export function evidenceSettings(): { bodiesFrom: string[] } | undefined {
+  const { attachStoryContext = true, evidence = attachStoryContext } = configured.settings
+  if (!evidence) return undefined
+  return { bodiesFrom: evidence === true ? [] : listOf(evidence.bodiesFrom) }
+}
+
+/** @internal */
+export function wantsPause(): boolean {
+  const text = process.env.SCENARIO_SCOPE_PAUSE?.trim()
+  if (!text || text === 'failure') return text === 'failure'
+  throw new DefinitionError(
+    `SCENARIO_SCOPE_PAUSE is ${JSON.stringify(text)}.`,
+    "set it to 'failure', or leave it empty.",
+  )
 }
 
 /** @internal */

@@ -1,7 +1,7 @@
 // Cucumber's tag expressions, by its own parser, which loads only for suites that use them.
 import type { Condition } from '../container/declare/registry'
 import { DefinitionError, describeError } from '../container/errors'
-import type { CallSite } from '../platform/call-site'
+import type { CallSite } from '../platform/source/call-site'
 
 export function tagCondition(expression: string, site: CallSite): Condition {
   const { parse } = require('@cucumber/tag-expressions') as typeof import('@cucumber/tag-expressions')

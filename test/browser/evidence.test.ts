@@ -6,7 +6,7 @@ import { expect } from 'chai'
 import { chromium } from 'playwright-core'
 import { browserProject, LAUNCH, textsOf } from '../support/browser'
 import { ROOT } from '../support/helpers'
-import { everywhere, execute, scenarios } from '../support/project'
+import { everywhere, execute, occurrences, scenarios } from '../support/project'
 
 const unzip = (file, part) => execFileSync('unzip', ['-p', file, part], { encoding: 'utf8' })
 
@@ -15,12 +15,14 @@ describe('a failure in the browser', () => {
     "stands at its step in the HTML report, in Playwright's words",
     async (version, args) => {
       const steps = `
+        // Playwright's first look at a page loads its scripts, and no timeout cuts that short.
+        Given('the page has been looked at', ({ page }) => playwright.expect(page.locator('body')).toBeAttached({ timeout: 20000 }))
         Given('I expect a missing text', { timeout: 2000 }, ({ page }) => playwright.expect(page.getByText('Missing')).toBeVisible())
         Given('the API hangs', { timeout: 1500 }, ({ request }) => request.get('/hang'))
         Before('@hook', async ({ page }) => { await page.goto('/'); assert.fail() })`
       const feature = scenarios(
         'ada is logged in; I open /broken; I press a missing button',
-        'I expect a missing text',
+        'the page has been looked at; I expect a missing text',
         'the API hangs',
         '@hook I open /',
       )
@@ -29,14 +31,18 @@ describe('a failure in the browser', () => {
       const [button, text, api, hook] = result.scenarios
       expect(button.errors[0]).to.match(/locator.click: Timeout \d+ms exceeded[^]*name: 'Missing'/)
       expect(text.errors[0]).to.contain('toBeVisible')
-      expect(api.errors[0]).to.match(/apiRequestContext.fetch: .*(Timeout|timed out)/)
+      expect(api.errors[0]).to.match(/apiRequestContext.get: Timeout/)
       expect(JSON.stringify(result.messages.filter((it) => it.testStepFinished))).not.to.match(
         /\\u001b|function timed out/,
       )
       expect(textsOf(button).join('\n')).to.match(
-        /^The page of ada is at http:\S+\nimage\/png\nThe page is at http:\S+\/broken\nUncaught in the page: Error: page exploded[^]*\nimage\/png$/,
+        /^image\/png\nimage\/png\nWhat happened[^]*Uncaught in the page: Error: page exploded[^]*ada +The page is at http:[^]*page +The page is at http:\S+\/broken/,
       )
-      expect(textsOf(hook).at(-1)).to.equal('image/png')
+      expect(textsOf(hook)).to.include('image/png')
+      const hooks = result.messages.flatMap(({ hook }) =>
+        /^(BEFORE|AFTER)_TEST_(CASE|STEP)$/.test(hook?.type) ? [hook.name] : [],
+      )
+      expect(hooks.filter(Boolean).sort()).to.eql(['Close the scenario scope', 'Open the scenario scope'])
 
       const browser = await chromium.launch(LAUNCH)
       try {
@@ -88,12 +94,17 @@ describe('a failure in the browser', () => {
 
   it('keeps videos and screenshots as the modes say', async () => {
     const options =
-      "video: { mode: 'retain-on-failure', size: { width: 160, height: 120 } }, screenshot: 'on', trace: 'off'"
-    const steps = `Given('a moment', () => sleep(300))`
+      "video: { mode: 'retain-on-failure', size: { width: 160, height: 120 }, fps: 10, speed: 2 }, screenshot: 'on', trace: 'off'"
+    const steps = `Given('a moment', () => sleep(300))
+      Given('it is closed', ({ context }) => context.close())`
     const { run, folder } = browserProject({
       options,
       steps,
-      feature: scenarios('I open /; a moment', 'I open /; a moment; a failure'),
+      feature: scenarios(
+        'I open /; a moment',
+        'I open /; a moment; a failure',
+        'I open /; a moment; it is closed; a failure',
+      ),
     })
     // Playwright records through its own copy of ffmpeg, for which the system's stands in.
     const { revision } = require(join(ROOT, 'node_modules/playwright-core/browsers.json')).browsers.find(
@@ -104,7 +115,12 @@ describe('a failure in the browser', () => {
     symlinkSync('/usr/bin/ffmpeg', ffmpeg)
     const result = await run([], { PLAYWRIGHT_BROWSERS_PATH: join(folder, 'browsers') })
     const media = result.scenarios.map((it) => textsOf(it).filter((text) => /^\w+\/\w+$/.test(text)))
-    expect(media, result.output).to.eql([['image/png'], ['image/png', 'video/webm']])
-    expect(readdirSync(join(folder, 'test-results'))).to.have.length(1)
+    expect(media, result.output).to.eql([['image/png'], ['image/png', 'video/webm'], ['video/webm']])
+    const videos = readdirSync(join(folder, 'test-results'))
+    expect(videos).to.have.length(2)
+    expect((await execute('ffmpeg', ['-i', join('test-results', videos[0])], folder)).stderr).to.match(
+      /160x120.* 10 (fps|tbr)/,
+    )
+    expect(occurrences(result.stderr, 'The option "video.speed" of definePlaywright has no effect')).to.equal(1)
   })
 })

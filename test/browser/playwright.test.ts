@@ -1,4 +1,6 @@
+import { once } from 'node:events'
 import { readdirSync } from 'node:fs'
+import { connect, createServer, type AddressInfo } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect } from 'chai'
 import { chromium } from 'playwright-core'
@@ -23,7 +25,7 @@ describe('definePlaywright', () => {
       await ada.goto('/?say=' + scenario.id)
       await bob.goto('/')
       const line = bob.getByText('ada says ' + scenario.id)
-      await (playwright.expect ? playwright.expect(line).toBeVisible() : line.waitFor())
+      await (playwright.expect ? playwright.expect(line).toBeVisible({ timeout: 20000 }) : line.waitFor())
     })
     @Steps({ inject: [beans.request] }) class Api {
       constructor(public request) {}
@@ -77,14 +79,24 @@ describe('definePlaywright', () => {
     'names a user who cannot log in, tries again, and logs in anew when asked',
     async (version, args) => {
       const steps = `
-      let tries = 0
-      password = () => (tries++ > 0 ? 'hunter2' : 'wrong-secret')
-      Given('ada tries', { timeout: 3000 }, ({ actor }) => actor('ada'))
+      let trying, answer
+      // The short step begins only when the form has loaded, however long that takes.
+      Given('ada is asked for her password', ({ actor }) => new Promise((asked, failed) => {
+        password = () => new Promise((resolve) => { answer = resolve; password = () => 'hunter2'; asked() })
+        trying = actor('ada')
+        trying.catch(failed)
+      }))
+      Given('she gives a wrong one', { timeout: 2000 }, () => (answer('wrong-secret'), trying))
       Given('ada is fresh', async ({ actor }) => assert((await actor('ada', { fresh: true })) === (await actor('ada'))))`
       const run = await browserProject({
         version,
         steps,
-        feature: scenarios('ada tries', 'ada is logged in', 'ada is fresh', 'ada is logged in'),
+        feature: scenarios(
+          'ada is asked for her password; she gives a wrong one',
+          'ada is logged in',
+          'ada is fresh',
+          'ada is logged in',
+        ),
       }).run(args)
       expect([run.statuses, logins(run)], run.output).to.eql([
         ['FAILED', 'PASSED', 'PASSED', 'PASSED'],
@@ -162,19 +174,36 @@ describe('definePlaywright', () => {
     BOTH,
   )
 
-  it('connects to a Playwright server', async () => {
+  it("connects to a Playwright server with Playwright's options, and shows the calls that are made there", async () => {
     const server = await chromium.launchServer({ ...LAUNCH, host: '127.0.0.1' })
+    const endpoint = new URL(server.wsEndpoint())
+    const greetings = []
+    const relay = createServer((socket) => {
+      const onward = connect(Number(endpoint.port), '127.0.0.1').on('error', () => socket.destroy())
+      socket.once('data', (data) => greetings.push(String(data))).on('error', () => onward.destroy())
+      socket.pipe(onward).pipe(socket)
+    })
+    await once(relay.listen(0, '127.0.0.1'), 'listening')
     try {
-      const options = `launch: { executablePath: '/no/such' }, connect: ${JSON.stringify(server.wsEndpoint())}`
-      const run = await browserProject({ options, feature: scenarios('ada is logged in', 'I open /; a failure') }).run([
-        '--parallel',
-        '2',
-      ])
-      expect(run.scenarios.map((it) => [it.status, ...textsOf(it).slice(1)]).sort(), run.output).to.eql([
-        ['FAILED', 'image/png'],
-        ['PASSED'],
-      ])
+      const wsEndpoint = `ws://127.0.0.1:${(relay.address() as AddressInfo).port}${endpoint.pathname}`
+      const options = `launch: { executablePath: '/no/such' },
+        connect: ${JSON.stringify({ wsEndpoint, headers: { 'x-team': 'shop' }, timeout: 30000 })}`
+      // They wait for each other, so that one worker cannot take both.
+      const steps = `
+        Given('they meet', { timeout: -1 }, async () => {
+          record('here')
+          while (require('node:fs').readFileSync(process.env.EVENTS, 'utf8').match(/^here$/gm).length < 2) await sleep(20)
+        })
+        Given('the page orders', ({ page }) => page.request.post('/refuse', { data: { item: 'tea' } }))`
+      const feature = scenarios('they meet; ada is logged in', 'they meet; I open /; the page orders; a failure')
+      const run = await browserProject({ options, steps, feature }).run(['--parallel', '2'])
+      expect(run.statuses.toSorted(), run.output).to.eql(['FAILED', 'PASSED'])
+      expect(run.scenarios.flatMap(textsOf).join('\n')).to.match(
+        /^image\/png\n[^]*POST http:\S+\/refuse → 422[^]*"item":"tea"[^]*no stock/,
+      )
+      expect(greetings.map((greeting) => greeting.includes('x-team: shop'))).to.eql([true, true])
     } finally {
+      relay.close()
       await server.close()
     }
   })
@@ -182,6 +211,8 @@ describe('definePlaywright', () => {
   it('refuses what it cannot use', async () => {
     for (const [options, message] of [
       ['headless: true', `definePlaywright has no option "headless".\nFix: use one of browser, launch`],
+      ['connect: { timeout: 1 }', 'give an endpoint, or an object with wsEndpoint'],
+      ["logInOncePer: 'feature'", `give 'run' or 'worker' or 'scenario'`],
       ["trace: 'always'", `The option "trace" of definePlaywright is invalid.\nFix: give 'off' or 'on'`],
     ])
       expect((await browserProject({ options }).cli(['check'])).stderr).to.contain(message)

@@ -42,7 +42,10 @@ describe('the timeline', () => {
       .and.contain('no luck')
     expect(await press('+', 'ArrowRight', '0')).to.contain('passed on retry 1')
     const canvas = page.locator('canvas')
-    await canvas.hover({ position: { x: (await canvas.boundingBox()).width * 0.6, y: 36 } })
+    const { width } = await canvas.boundingBox()
+    // How far the first bar reaches depends on how long the later ones took.
+    for (let x = width * 0.6; x > 0 && !(await press()).includes(NAME); x -= 10)
+      await canvas.hover({ position: { x, y: 36 } })
     expect(await press()).to.contain(NAME)
     expect([troubles, await page.locator('img').count()]).to.eql([[], 0])
   })
@@ -56,7 +59,7 @@ describe('the timeline', () => {
       steps: `cucumber.Given('number {int} {int}', (file, row) => assert.ok(file !== 70 || row !== 7))`,
       files: Object.fromEntries(Array.from({ length: 100 }, (_, file) => [`features/${file}.feature`, feature(file)])),
     })
-    await shop.node([CUCUMBER, '-f', 'summary', '-f', 'message:messages.ndjson'])
+    await shop.node([CUCUMBER, '-f', 'summary', '-f', 'message:messages.ndjson'], {}, undefined, { timeout: 200_000 })
     const { troubles, press } = await open(shop)
     expect(await press('f', '+', '+', '+', 'ArrowRight')).to.contain('"70-8"')
     expect([await press('End'), troubles]).to.satisfy(([text]) => text.includes('"99-199"') && troubles.length === 0)

@@ -100,9 +100,11 @@ describe('a stray error', () => {
     'from an ended scenario fails the run, and not the scenario that it lands in',
     async (version, args) => {
       const steps = `
-      cucumber.Given('a timer', () => { setTimeout(() => { throw new Error('late throw') }, 100) })
-      cucumber.Given('a promise', () => { sleep(100).then(() => { throw new Error('late rejection') }) })
-      cucumber.Given('time passes', () => sleep(300))`
+      let release
+      const released = new Promise((resolve) => (release = resolve))
+      cucumber.Given('a timer', () => { released.then(() => setTimeout(() => { throw new Error('late throw') })) })
+      cucumber.Given('a promise', () => { released.then(() => sleep(1)).then(() => { throw new Error('late rejection') }) })
+      cucumber.Given('time passes', async () => { await release(); await sleep(50) })`
       const run = await project({ version, steps, feature: scenarios('a timer', 'a promise', 'time passes') }).run(args)
       expect([run.code, run.statuses]).to.eql([1, ['PASSED', 'PASSED', 'PASSED']])
       expect(run.stderr)
@@ -192,7 +194,7 @@ describe('start-up time', () => {
       constructor(slow) {}
       @Before('@hook') hook() {}
       @Given('a method') step() { return sleep(10) }
-      @Given('a slow method') slow() { return sleep(300) }
+      @Given('a slow method') slow() { return new Promise(() => {}) }
     }
     cucumber.Given('nothing', () => {})
     cucumber.Given('a function', async function () { await this.getAsync(Slow) })`

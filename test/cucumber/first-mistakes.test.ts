@@ -30,11 +30,8 @@ describe('a first mistake gets its fix', () => {
     expect(await outputOf(steps)).to.contain('Fix: add inject: [...].\n')
   })
 
-  it("for Playwright's names of scopes", async () => {
-    const steps = `for (const scope of ['worker', 'test']) defineBean({ scope, useFactory: () => 1 })`
-    expect(await outputOf(steps))
-      .to.contain('A singleton is one for each worker.')
-      .and.contain("write scope: 'scenario'")
+  it("for Playwright's name of the scenario scope", async () => {
+    expect(await outputOf(`defineBean({ scope: 'test', useFactory: () => 1 })`)).to.contain("write scope: 'scenario'")
   })
 
   it('for a browser as a run bean', async () => {

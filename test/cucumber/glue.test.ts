@@ -160,7 +160,7 @@ describe('steps and hooks', () => {
         class Base { @Given('shared') shared() { record(this.constructor.name) } }
         @Steps({ tags: '@api' }) class Api extends Base {
           @Before() hook() { record('api hook') }
-          @Given('I log in', { timeout: 5 }) logIn() { return sleep(50) }
+          @Given('I log in', { timeout: 5 }) logIn() { return new Promise(() => {}) }
           @Given('I log out', { tags: '@admin' }) logOut() { record('admin') }
         }
         @Steps({ tags: '@web' }) class Web extends Base {

@@ -78,7 +78,7 @@ describe('fresh state under cucumber-js', () => {
         released.then(() => setTimeout(() => signal.throwIfAborted()))
       }
       @Then('the late code runs and nothing arrives') async next() {
-        release()
+        await release() // The late code starts its timers before this step starts its own.
         await sleep(50)
         assert.deepEqual(this.story.keys(), [])
       }
@@ -166,7 +166,7 @@ describe('fresh state under cucumber-js', () => {
           constructor(public scenario) {}
           @Given('a step') step() { record('till ' + till.serial + ', attempt ' + this.scenario.attempt) }
         }
-        cucumber.AfterAll({ timeout: 10 }, () => serial === 3 && sleep(50)) // Stops our AfterAll from running.`,
+        cucumber.AfterAll({ timeout: 10 }, () => serial === 3 && new Promise(() => {})) // Stops our AfterAll from running.`,
       feature: scenarios('a step'),
       files: {
         'twice.mjs': `

@@ -1,6 +1,6 @@
 import { expect } from 'chai'
 import fc from 'fast-check'
-import { everywhere, installation, occurrences, project, scenarios } from '../support/project'
+import { everywhere, installation, occurrences, project, scenarios, startTogether } from '../support/project'
 
 const FOUR = { workers: [4] }
 // Each attempt records its first moment and its last, which is the disposal of a bean.
@@ -10,6 +10,9 @@ const SPANS = `
     @PreDestroy() async stop() { await sleep(2); record('-' + this.scenario.name) }
   }
   cucumber.Given('wait {int} as {word}', { timeout: -1 }, (time, name) => sleep(time))`
+
+const HAS_HAPPENED = `
+  const hasHappened = (event) => require('node:fs').readFileSync(process.env.EVENTS, 'utf8').includes(event)`
 
 /** Every pair of names that were open at once. */
 function overlaps(events) {
@@ -37,7 +40,7 @@ describe('locks', () => {
         const steps = [`wait ${time} as ${index}`, ...(byBean ? uses.map(([name, how]) => `${how} ${name}`) : [])]
         return `${luck === 0 ? '@isolated ' : ''}${tags.join('')}${[...steps, ['end', 'fail once', 'time out once'][luck % 7] ?? 'end'].join('; ')}`
       })
-      const steps = `${SPANS}
+      const steps = `${SPANS}${startTogether(4)}
         for (const name of ['a', 'b']) for (const [how, option] of [['write', 'lock'], ['read', 'readLock']]) {
           const provide = token(how + name)
           defineBean({ provide, scope: 'scenario', [option]: name, useFactory: () => ({}) })
@@ -54,7 +57,9 @@ describe('locks', () => {
         '--retry',
         '1',
       ])
-      expect([run.code, run.stderr, run.statuses.filter((status) => status === 'PASSED').length], run.output).to.eql([
+      // On a slow machine, any wait may be long enough to be mentioned.
+      const stderr = run.stderr.replace(/^.* is still waiting for .*\n( {2}.*\n)*/gm, '')
+      expect([run.code, stderr, run.statuses.filter((status) => status === 'PASSED').length], run.output).to.eql([
         0,
         '',
         60,
@@ -72,14 +77,20 @@ describe('locks', () => {
   everywhere(
     'leave no worker idle after an isolated scenario, and let no stream of readers starve a writer',
     async (version, args) => {
-      const readers = (from) => Array.from({ length: 24 }, (_, index) => `@read-lock:db wait 20 as r${from + index}`)
+      // Late readers slow down until the writer has begun, in case its worker is slow to ask for the lock.
+      const steps = `${SPANS}${HAS_HAPPENED}${startTogether(4)}
+        cucumber.Given('read as r{int}', { timeout: -1 }, async (number) => {
+          await sleep(20)
+          for (let turn = 0; number >= 12 && turn < 25 && !hasHappened('+wait 5 as writer'); turn++) await sleep(20)
+        })`
+      const readers = Array.from({ length: 28 }, (_, index) => `@read-lock:db read as r${index}`)
       const feature = scenarios(
         '@isolated wait 300 as alone',
-        ...readers(0).slice(0, 4),
+        ...readers.slice(0, 4),
         '@lock:db wait 5 as writer',
-        ...readers(4),
+        ...readers.slice(4),
       )
-      const { events, messages } = await project({ version, steps: SPANS, feature }).run(args)
+      const { events, messages } = await project({ version, steps, feature }).run(args)
       expect(events.filter((event) => event[0] === '+').indexOf('+wait 5 as writer')).to.be.below(20)
       expect(new Set(messages.flatMap(({ testCaseStarted }) => testCaseStarted?.workerId ?? [])).size).to.be.above(1)
       expect(overlaps(events).filter((pair) => /alone|writer/.test(pair))).to.eql([])
@@ -113,8 +124,11 @@ describe('locks', () => {
   })
 
   it('are given up by a worker that dies', async () => {
-    const steps = `${SPANS}\ncucumber.Given('die', () => process.kill(process.pid, 'SIGKILL'))`
-    const feature = scenarios('@lock:db wait 300 as first; die', '@lock:db wait 1 as second')
+    // Whichever worker gets the lock first dies with it.
+    const steps = `${SPANS}
+      const { existsSync, writeFileSync } = require('node:fs')
+      cucumber.Given('the first dies', () => existsSync('died') || process.kill((writeFileSync('died', ''), process.pid), 'SIGKILL'))`
+    const feature = scenarios(...Array(2).fill('@lock:db the first dies'))
     const { code, events } = await project({ steps, feature }).node([
       installation(12).cucumber,
       '--parallel',
@@ -122,17 +136,23 @@ describe('locks', () => {
       '--format',
       'progress',
     ])
-    expect([code, events.slice(1)]).to.eql([1, ['+wait 1 as second', '-wait 1 as second']])
+    expect([code, events]).to.eql([1, ['+the first dies', '+the first dies', '-the first dies']])
   })
 
   it('that are waited for long say who holds them, and the wait counts against no timeout', async () => {
-    const steps = `${SPANS}\ncucumber.setDefaultTimeout(100); configure({ startTimeout: 100 })`
-    const feature = scenarios('@lock:db wait 5000 as holder', 'wait 500 as delay', '@read-lock:db wait 1 as waiter')
-    const { code, stderr } = await project({ steps, feature }).run(['--parallel', '2'])
+    const steps = `${SPANS}${HAS_HAPPENED}
+      cucumber.setDefaultTimeout(100); configure({ startTimeout: 100 })
+      const until = async (isSo) => { while (!isSo()) await sleep(10) }
+      cucumber.Given('hold until told', { timeout: -1 }, () => until(() => require('node:fs').existsSync('told')))
+      cucumber.Given('let the holder begin', { timeout: -1 }, () => until(() => hasHappened('+hold until told')))`
+    const feature = scenarios('@lock:db hold until told', 'let the holder begin', '@read-lock:db wait 1 as waiter')
+    const { run, write } = project({ steps, feature })
+    const tell = (child) => child.stderr.once('data', () => write('told', ''))
+    const { code, stderr } = await run(['--parallel', '2'], {}, tell)
     expect([code, stderr]).to.eql([
       0,
       'cucumber-scenario-scope: After 3 s, the scenario "wait 1 as waiter" (features/a.feature:8) is still waiting for @read-lock:db:\n' +
-        '  the scenario "wait 5000 as holder" (features/a.feature:3) holds @lock:db\n',
+        '  the scenario "hold until told" (features/a.feature:3) holds @lock:db\n',
     ])
   })
 

@@ -8,7 +8,7 @@ describe('outcomes under cucumber-js', () => {
     ['Before', `{ tags: '@before-throws' }`, '', `throw new Error('before')`],
     ['Before', `'@before-skips'`, '', `return 'skipped'`],
     ['Before', `'@hook-callback'`, 'hook, done', `setImmediate(done, hook.pickle.name)`],
-    ['Before', `{ tags: '@hook-slow', timeout: 5 }`, '', `return sleep(40)`],
+    ['Before', `{ tags: '@hook-slow', timeout: 5 }`, '', `return new Promise(() => {})`],
     ['After', `'@after-throws'`, '{ result }', `throw new Error(result.status)`],
     ['BeforeStep', `'@step-hook-throws'`, '{ pickleStep }', `throw new Error(pickleStep.text)`],
     ['AfterStep', `'@after-step-throws'`, '', `throw new Error('after step')`],
@@ -19,8 +19,8 @@ describe('outcomes under cucumber-js', () => {
     ['Given', `'is pending', {}`, '', `return Promise.resolve('pending')`],
     ['Given', `'is ambiguous', {}`, '', ''],
     ['When', `'is ambiguous', {}`, '', ''],
-    ['Given', `'times out', { timeout: 5 }`, '', `return sleep(40)`],
-    ['Given', `'exceeds the default timeout', {}`, '', `return sleep(400)`],
+    ['Given', `'times out', { timeout: 5 }`, '', `return new Promise(() => {})`],
+    ['Given', `'exceeds the default timeout', {}`, '', `return new Promise(() => {})`],
     ['Given', `'has no timeout', { timeout: -1 }`, '', `return sleep(300)`],
     ['Given', `'throws uncaught', {}`, '', `setImmediate(() => { throw new Error('uncaught') }); return sleep(40)`],
     [
@@ -176,7 +176,7 @@ describe('outcomes under cucumber-js', () => {
     expect(disposal.errors[0])
       .to.contain('1 disposer failed in the scenario "disposal fails" (features/a.feature:4)')
       .and.contain('Jam (steps.ts:3): Error: jammed')
-    expect([disposal.attachments.length, both.attachments.length, both.errors.length]).to.eql([1, 1, 2])
+    expect([disposal.attachments.length, both.attachments.length, both.errors.length]).to.eql([2, 2, 2])
     expect(run.scenarios.at(-1).errors[0]).to.contain('late throw')
     expect(run.events).to.eql(['-paper', '-paper', '-paper', '-slow', '-slow', '-slow'])
   })
@@ -202,9 +202,8 @@ describe('outcomes under cucumber-js', () => {
       feature: scenarios('a story; a failure', 'a story', 'a failure'),
     })
     const [failed, ...others] = (await run()).scenarios
-    expect(failed.attachments.map(({ body, mediaType }) => [JSON.parse(body), mediaType])).to.eql([
-      [{ user: { name: 'Ada', login: { password: '***' } } }, 'application/json'],
-    ])
+    expect(failed.attachments.map(({ mediaType }) => mediaType)).to.eql(['application/json', 'text/plain'])
+    expect(JSON.parse(failed.attachments[0].body)).to.eql({ user: { name: 'Ada', login: { password: '***' } } })
     expect([...others, ...(await run([], { OFF: '1' })).scenarios].flatMap(({ attachments }) => attachments)).to.eql([])
   })
 

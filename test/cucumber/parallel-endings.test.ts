@@ -109,6 +109,22 @@ describe('a run bean', () => {
   )
 
   everywhere(
+    'that is eager fails the run with an error that is left uncaught while it starts',
+    async (version, args) => {
+      const steps = `
+        @Component({ scope: 'run', eager: true }) class Server {
+          @PostConstruct() async start() { setTimeout(() => { throw new Error('from a timer') }); await sleep(50) }
+          @PreDestroy() stop() { record('-server') }
+        }
+        cucumber.Given('fine', () => {})`
+      const { node } = project({ version, steps, feature: scenarios('fine') })
+      const { code, events, output } = await node([installation(version).cucumber, ...args])
+      expect([code, events, output.includes('from a timer')], output).to.eql([1, ['-server'], true])
+    },
+    BOTH,
+  )
+
+  everywhere(
     'reaches other run beans, and passes on its environment, its new fields and whole copies',
     async (version, args) => {
       const steps = `

@@ -1,6 +1,6 @@
 // Keyed beans and pools of values, across workers.
 import { expect } from 'chai'
-import { everywhere, LIBRARY, project, scenarios } from '../support/project'
+import { everywhere, LIBRARY, project, scenarios, startTogether } from '../support/project'
 
 const imports = `${LIBRARY} import { definePool } from 'cucumber-scenario-scope/pool';`
 const ACCOUNTS = `
@@ -11,7 +11,7 @@ const ACCOUNTS = `
   steps.Given('an account', { timeout: 1000 }, ({ account }) => use(account))
   steps.Given('both', ({ device, account }) => Promise.all([use(account), use(device.id)]))
   steps.Given('a failure', ({ account, device }) => assert.fail())
-  steps.Given('a timeout', { timeout: 20 }, ({ account, device }) => sleep(100))
+  steps.Given('a timeout', { timeout: 20 }, ({ account, device }) => new Promise(() => {}))
   steps.Given('a crash', ({ account, device }) => process.exit(3))
   cucumber.Given('a surprise', function () { this.get(account) })`
 const config = { worldParameters: { accounts: ['hunter2', 'swordfish'] } }
@@ -38,7 +38,8 @@ describe('a pool of values', () => {
         ...Array(6).fill(['an account', 'both', 'an account']).flat(),
         'a surprise',
       )
-      const run = await project({ version, imports, steps: ACCOUNTS, feature, config }).run(args)
+      const steps = ACCOUNTS + startTogether(args[1])
+      const run = await project({ version, imports, steps, feature, config }).run(args)
       expect(
         run.statuses.filter((status) => status === 'PASSED'),
         run.output,

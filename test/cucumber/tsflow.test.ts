@@ -108,13 +108,13 @@ describe('the cucumber-tsflow adapter', () => {
          @afterAll() stop() { record('afterAll ' + (this === All.prototype)) }
          @before() first({ pickle }) { record('before ' + pickle.name) }
          @before('tagged') word() { record('word') }
-         @before({ tag: '@slow and not @tagged', timeout: 5, name: 'slow' }) slow() { return sleep(50) }
+         @before({ tag: '@slow and not @tagged', timeout: 5, name: 'slow' }) slow() { return new Promise(() => {}) }
          @after() last() { record('after') }
          @after('@tagged') lastTagged(hook, done) { record('after tagged'); done() }
          @beforeStep() beforeStep() { record('<') }
          @afterStep() afterStep() { record('>') }
          @given('callback', { wrapperOption: { retry: 2 } }) callback(done) { setImmediate(done) }
-         @when('positional timeout', undefined, 5) @when('object timeout', { timeout: 5 }) timeout() { return sleep(50) }
+         @when('positional timeout', undefined, 5) @when('object timeout', { timeout: 5 }) timeout() { return new Promise(() => {}) }
          @then('table') table(table) { record(table.raw()); return 'pending' }
        }`,
       scenarios('@tagged callback', '@slow callback', 'positional timeout', 'object timeout', 'table\n|a|'),

@@ -203,8 +203,9 @@ describe('web scopes', () => {
     expect(disposed).to.eql(['websocket 1'])
   })
 
-  it('expires idle sessions and caps their number, but never under a request', async () => {
-    const { app, beans } = expressApp({ sessionId: (request) => request.query.id, maxSessions: 2, idleTimeout: 300 })
+  /** Requests for /slow are answered once `open` is called. */
+  async function slowApp(limits) {
+    const { app, beans } = expressApp({ sessionId: (request) => request.query.id, ...limits })
     const { open, opened } = gate()
     let waiting = 0
     app.post('/', (_request, response) => response.end(`${beans.session.serial}`))
@@ -215,15 +216,29 @@ describe('web scopes', () => {
     )
     app.use((error, _request, response, _next) => response.status(503).end(error.message))
     const { send } = await serve(app)
+    return { send, open, untilWaiting: (count) => until(() => waiting === count) }
+  }
+
+  it('caps the number of sessions, but ends none under a request', async () => {
+    const { send, open, untilWaiting } = await slowApp({ maxSessions: 2 })
     for (const id of ['a', 'b', 'a', 'c']) await send(`/?id=${id}`)
     expect(sessions()).to.eql(['session 2'])
     const slow = [send('/slow?id=a'), send('/slow?id=c')]
-    await until(() => waiting === 2)
+    await untilWaiting(2)
     expect((await send('/?id=d')).text).to.contain('No session can be opened: all 2 are serving requests.')
-    await new Promise((resolve) => setTimeout(resolve, 350))
     open()
     expect([(await Promise.all(slow)).map(({ text }) => text), sessions()]).to.eql([['1', '3'], ['session 2']])
-    await until(() => sessions().length === 3)
+  })
+
+  it('expires idle sessions, but never under a request', async () => {
+    const { send, open, untilWaiting } = await slowApp({ idleTimeout: 50 })
+    const slow = [send('/slow?id=a'), send('/slow?id=b')]
+    await untilWaiting(2)
+    await new Promise((resolve) => setTimeout(resolve, 100))
+    expect(sessions()).to.eql([])
+    open()
+    expect((await Promise.all(slow)).map(({ text }) => text)).to.have.members(['1', '2'])
+    await until(() => sessions().length === 2)
   })
 
   it('gives each ws connection its own beans and its session, until it closes', async () => {

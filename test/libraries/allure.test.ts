@@ -7,7 +7,7 @@ import { filesIn } from '../support/samples'
 async function allure(formatter, args = []) {
   const suite = project({
     register: false,
-    files: { 'allure.cjs': filesIn('docs/recipes.md')['allure.cjs'] },
+    files: { 'allure.cjs': filesIn('docs/reference/other-tools.md')['allure.cjs'] },
     feature: scenarios('clean', 'spoilt', 'leaky', 'world'),
     steps: `const scenario = bean(Scenario)
       cucumber.Given('clean', () => {})

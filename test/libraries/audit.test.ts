@@ -43,7 +43,7 @@ for (const version of [12, 13]) {
       })
       expect(wrong).to.eql([])
       const named = LEAKS.filter(([, finding]) => finding).length
-      expect(readFileSync('docs/audit.md', 'utf8'))
+      expect(readFileSync('docs/performance.md', 'utf8'))
         .to.contain(`names ${named} of ${LEAKS.length} leaks`)
         .and.contain(`${CLEAN.length} clean uses`)
       expect(named / LEAKS.length).to.be.at.least(0.9)

@@ -99,7 +99,7 @@ describe('restore does no harm to', () => {
             configure({ auditIgnore: eval(process.env.PASTED ?? '[]') })
             ${top}
             Given('step {int}', { timeout: 30000 }, async (n) => { ${step} })
-            AfterAll(async () => { ${end} })`
+            AfterAll({ timeout: 30000 }, async () => { ${end} })`
           const shop = project({
             steps: '',
             feature: scenarios('step 1', 'step 2', 'step 3'),

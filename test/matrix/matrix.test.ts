@@ -11,11 +11,13 @@ const CELLS = [
   ['10.9', 20, 'ts-node', '5.9', 'legacy', false, 'commonjs', 'npm'],
   ['11.0', 20, 'none', '', '', false, 'both', 'npm'],
   ['11.3', 20, 'ts-node', '5.9', 'legacy', false, 'commonjs', 'npm'],
+  ['12.5', 20, 'tsx', '6.0', 'legacy', false, 'commonjs', 'npm'],
   ['12.9', 20, 'ts-node', '6.0', 'standard', true, 'commonjs', 'pnpm'],
   ['12.9', 20, 'ts-node', '5.9', 'legacy', true, 'module', 'npm'],
   ['12.9', 20, 'tsx', '6.0', 'standard', true, 'module', 'npm'],
   ['12.9', 20, 'swc', '5.9', 'legacy', true, 'commonjs', 'npm'],
   ['12.9', 20, 'tsc', '5.9', 'standard', false, 'both', 'npm'],
+  ['13.2', 24, 'tsx', '6.0', 'legacy', false, 'commonjs', 'npm'],
   ['13.3', 22, 'tsx', '7', 'legacy', false, 'commonjs', 'npm'],
   ['13.3', 22, 'tsc', '7', 'standard', true, 'module', 'pnpm'],
   ['13.3', 24, 'ts-node', '6.0', 'legacy', true, 'commonjs', 'npm'],
@@ -143,7 +145,7 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
           occurrences(stderr, 'did not catch'),
         ]).to.eql([8, 8, 1, 1])
         expect(stderr).to.contain(`had ended, at ${stepFile}:`)
-        if (compiler !== 'none' && cucumber === '13.3') {
+        if (compiler !== 'none' && cucumber.startsWith('13')) {
           expect([events.filter((event) => event.startsWith('once')), count('-till')]).to.eql([
             ['once true coordinator'],
             1 + Number(parallel),
@@ -165,7 +167,12 @@ for (const [cucumber, node, compiler, typescript, decorators, useDefineForClassF
 
     it("shows a worker's start-up problems and the audit's findings", async () => {
       const missing = `require('cucumber-scenario-scope').bean(class Absent {})`
-      const leaking = `require('@cucumber/cucumber').Before(() => { setTimeout(() => {}, 500) })`
+      const leaking = [
+        `const { AfterAll, Before } = require('@cucumber/cucumber')`,
+        `let isOver = false`,
+        `Before(() => { const timer = setInterval(() => isOver && clearInterval(timer), 20) })`,
+        `AfterAll(() => { isOver = true })`,
+      ].join('; ')
       const outputWith = async (code) => {
         writeFileSync(join(folder, 'extra.cjs'), code)
         const args = ['--require', 'extra.cjs', '--parallel', '1', 'features/isolation.feature:12']
@@ -238,9 +245,15 @@ describe("the guide's files", () => {
       skipLibCheck: true,
       noEmit: true,
       erasableSyntaxOnly: true,
+      allowImportingTsExtensions: true,
       verbatimModuleSyntax: true,
     }
-    const files = { ...filesIn('docs/guide.md'), 'tsconfig.json': JSON.stringify({ compilerOptions }) }
+    // The later parts need a database and a browser, and run in test/package. Node wants the real extension in an import.
+    const firstParts = Object.entries<string>(filesIn('docs/guide.md')).filter(([file]) =>
+      /basket|favourite/.test(file),
+    )
+    const sources = firstParts.map(([file, code]) => [file, code.replaceAll(".js'", ".ts'")])
+    const files = { ...Object.fromEntries(sources), 'tsconfig.json': JSON.stringify({ compilerOptions }) }
     const folder = outsideFolder(files, { type: 'module' })
     await npmInstall(folder, [await tarball(), '@cucumber/cucumber@13.3', 'typescript@6.0', '@types/node@24'])
     const env = { PATH: [join(folder, 'node_modules/.bin'), await tool('node@24'), CLEAN_PATH].join(':') }
@@ -293,6 +306,7 @@ describe('Cucumber 10.0.1', () => {
 
 for (const [cucumber, node] of [
   ['11.3', 20],
+  ['12.5', 20],
   ['13.3', 24],
 ]) {
   describe(`bisect on Cucumber ${cucumber}`, () => {

@@ -10,7 +10,7 @@ const RECORD = `const record = (event) => require('node:fs').appendFileSync('eve
 
 describe("WebdriverIO's Cucumber adapter", () => {
   const folder = outsideFolder({
-    'wdio.conf.cjs': filesIn('docs/recipes.md')['wdio.conf.cjs'],
+    'wdio.conf.cjs': filesIn('docs/reference/other-tools.md')['wdio.conf.cjs'],
     'here.cjs': `${RECORD}
       const { bean, StoryContext } = require('cucumber-scenario-scope')
       exports.config = {

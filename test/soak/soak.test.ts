@@ -120,6 +120,9 @@ describe('a soak run', function () {
       )
     }
     expect(heaps.ours).to.have.length(11)
-    heaps.ours.forEach((heap, index) => expect(heap - heaps.plain[index]).to.be.below(3))
+    // The library's own code takes about 3 MB. After the first thousand scenarios, nothing may be added to that.
+    const extra = heaps.ours.map((heap, index) => heap - heaps.plain[index])
+    expect(Math.max(...extra)).to.be.below(4)
+    expect(extra.at(-1) - extra[1]).to.be.below(0.5)
   })
 })

@@ -18,6 +18,9 @@ const SITE = `
       const body = new URLSearchParams(await require('node:stream/consumers').text(request))
       response.setHeader('content-type', 'text/html')
       if (url.pathname === '/hang') return
+      if (url.pathname === '/drop') return request.socket.destroy()
+      if (url.pathname === '/slow') await sleep(Number(url.searchParams.get('ms')))
+      if (url.pathname === '/refuse') return response.writeHead(422, { 'content-type': 'application/json' }).end('{ "error": "no stock" }')
       if (url.pathname === '/broken') return response.end('<h1>Broken</h1><script>throw new Error("page exploded")</script>')
       if (url.pathname === '/login' && request.method === 'POST' && body.get('password') === 'hunter2') {
         record('login ' + body.get('name'))
@@ -53,6 +56,41 @@ const STEPS = `
   })
   Given('a failure', () => assert.fail('on purpose'))`
 
+/** A login for each place where a page may keep one. The name of the user says which. */
+export const STORED_LOGINS = `
+  const DATABASE = 'new Promise((done) => { const opening = indexedDB.open("auth"); opening.onupgradeneeded = () => opening.result.createObjectStore("users"); opening.onsuccess = () => done(opening.result) })'
+  const inDatabase = (call) => DATABASE + '.then((db) => new Promise((done) => { const work = db.transaction("users", "readwrite"), asked = work.objectStore("users").' + call + '; work.oncomplete = () => { db.close(); done(asked.result) } }))'
+  const PLACES = {
+    local: { write: 'localStorage.setItem("key", "kept" + "-secret")', read: 'localStorage.getItem("key")' },
+    session: { write: 'sessionStorage.setItem("key", "kept" + "-secret")', read: 'sessionStorage.getItem("key")' },
+    database: { write: inDatabase('put("kept" + "-secret", "key")'), read: inDatabase('get("key")') },
+  }
+  const logInByName = async (page, name) => {
+    record('login ' + name)
+    await page.goto('/')
+    await page.evaluate(PLACES[name].write)
+    // As a login does that ends at another site.
+    if (name === 'session') await page.goto(page.url().replace('127.0.0.1', 'localhost'))
+  }
+  Given('the login of {word} is there', async ({ actor }, name) => {
+    const page = await actor(name)
+    assert.equal(page.url(), 'about:blank')
+    await page.goto('/')
+    assert.equal(await page.evaluate('Promise.resolve(' + PLACES[name].read + ').then((key) => key?.length)'), 11)
+  })`
+
+/** Each waits, or is slow, beyond the end of the step that begins it. */
+export const ACROSS_STEPS = `
+  let pending
+  Given('waits are begun', { timeout: 2000 }, ({ page, context }) => {
+    pending = [page.waitForEvent('console'), page.waitForResponse('**/later'), page.waitForRequest('**/later'), context.waitForEvent('console')]
+  })
+  Given('they end much later', async ({ page }) => {
+    await sleep(2200)
+    await page.evaluate('console.log(document.body.innerHTML = "<button>Later</button>"), fetch("/later")')
+    await Promise.all(pending)
+  })`
+
 /** `options` is source text. */
 export function browserSuite({ steps = '', options = '', module = 'playwright-core', ...rest }) {
   return {
@@ -65,7 +103,11 @@ export function browserSuite({ steps = '', options = '', module = 'playwright-co
   }
 }
 
-export const browserProject = (options) => project(browserSuite(options))
+/** One run holds many scenarios, so on a busy machine it needs more than the usual minute. */
+export function browserProject(options) {
+  const made = project(browserSuite(options))
+  return { ...made, run: (args = [], env = {}) => made.run(args, env, undefined, { timeout: 200_000 }) }
+}
 
 /** Every process that a run starts inherits `env`. `left` gives those that are still there. */
 export function processMark() {

@@ -25,7 +25,8 @@ const STEPS = `
     // The pause lets it land while its own scenario still lasts.
     if (kind === 'throw') { later(() => { throw new Error('stray of ' + name) }, 1); await pause(15) }
     if (kind === 'reject') { Promise.reject(new Error('stray of ' + name)); await pause(15) }
-    if (kind === 'timeout') await pause(point === 'build' ? 0 : 400)
+    // The second pause begins after the clock of the limit has, so it ends after it.
+    if (kind === 'timeout') await (point === 'build' ? pause(0) : pause(50).then(() => pause(300)))
   }
   definePool({ provide: LINE, max: 1, create: () => ({ id: born() }), destroy: ({ id }) => record('-' + id) })
   @Component() class Mains { id = born(); @PreDestroy() async stop() { record('-' + this.id) } }

@@ -9,7 +9,6 @@ const { threadId } = require('node:worker_threads')
 const ROOT = join(__dirname, '..', '..')
 const DIST = `${pathToFileURL(join(ROOT, 'dist'))}/`
 const FOLDER = join(ROOT, 'coverage', 'tmp')
-const name = `${process.pid}-${threadId}-${process.hrtime.bigint()}.json`
 
 const session = new Session()
 session.connect()
@@ -26,7 +25,10 @@ function save() {
       .filter(({ url }) => url.startsWith(DIST))
     if (result.length === 0) return
     mkdirSync(FOLDER, { recursive: true })
-    writeFileSync(join(FOLDER, name), JSON.stringify({ result }))
+    writeFileSync(
+      join(FOLDER, `${process.pid}-${threadId}-${process.hrtime.bigint()}.json`),
+      JSON.stringify({ result }),
+    )
   })
 }
 
@@ -39,3 +41,5 @@ for (const method of ['reallyExit', '_kill']) {
   }
 }
 process.once('beforeExit', () => process.on('exit', save))
+
+module.exports = { save }

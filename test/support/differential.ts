@@ -127,6 +127,7 @@ export async function differential({ seed, version, size }) {
       result.messages.filter((it) => it.testRunFinished),
       context,
     ).to.have.length(1)
-    expect(occurrences(readFileSync(join(folder, 'junit.xml'), 'utf8'), '<testcase'), context).to.equal(size)
+    // Cucumber 13 also lists a run hook that has failed as a test case.
+    expect(occurrences(readFileSync(join(folder, 'junit.xml'), 'utf8'), ' name="number '), context).to.equal(size)
   }
 }

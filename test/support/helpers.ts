@@ -5,6 +5,9 @@ import { createContainer, ScenarioScope, WiringError } from 'cucumber-scenario-s
 
 export const ROOT = resolve(__dirname, '..', '..')
 
+/** A test that starts so many processes that only `npm run test:soak` runs it. */
+export const longTest = (title, body) => (process.env.LONG ? it : it.skip)(`${title} (long)`, body)
+
 export const tick = () => new Promise((resolve) => setImmediate(resolve))
 
 export function gate() {

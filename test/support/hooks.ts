@@ -8,4 +8,8 @@ export const mochaHooks = {
     registry.unclaimed.clear()
     state.settings = {}
   },
+  // After each file. Mocha kills a worker that takes a second to exit, so on a busy machine the end would be too late.
+  afterAll() {
+    if (process.env.COVERAGE) require('./coverage.cjs').save()
+  },
 }

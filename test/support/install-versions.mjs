@@ -8,8 +8,8 @@ const OURS = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).depend
 const VERSIONS = {
   10: { '@cucumber/cucumber': '10.9.0' },
   11: { '@cucumber/cucumber': '11.0.1' },
-  // It refuses Node 20.
-  13: { '@cucumber/cucumber': '~13.3.0', node: '24' },
+  // It refuses Node 20. The weekly workflow puts Cucumber's newest release in its place.
+  13: { '@cucumber/cucumber': process.env.NEWEST_CUCUMBER || '~13.3.0', node: '24' },
 }
 
 for (const [major, dependencies] of Object.entries(VERSIONS)) {

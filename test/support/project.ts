@@ -138,6 +138,13 @@ export function scenarios(...entries) {
     .join('')
 }
 
+/** Support code that holds each worker until all have loaded, so that a quick one cannot run the whole suite alone. */
+export const startTogether = (workers) => `
+  cucumber.BeforeAll({ timeout: -1 }, async () => {
+    appendFileSync('workers', 'x')
+    while (require('node:fs').statSync('workers').size < ${workers}) await sleep(10)
+  })`
+
 export const occurrences = (text, part) => text.split(part).length - 1
 
 /** Declares a test for each version of Cucumber, serial and parallel. `body` gets the version and the arguments. */

@@ -3,11 +3,15 @@
 import { spawnSync } from 'node:child_process'
 import { join } from 'node:path'
 
-const CORE = ['function-steps', 'glue', 'isolation', 'locks', 'outcomes'].map((name) => `test/cucumber/${name}.test.ts`)
+const CORE = ['function-steps', 'glue', 'isolation', 'outcomes'].map((name) => `test/cucumber/${name}.test.ts`)
 const SELECTIONS = {
   core: [...CORE, 'test/unit/*.test.ts'],
   browser: ['test/browser/*.test.ts'],
-  more: ['test/{cucumber,compatibility}/*.test.ts', ...CORE.flatMap((file) => ['--ignore', file])],
+  outside: ['test/{postgres,service}/*.test.ts'],
+  more: [
+    'test/{cucumber,compatibility,contract,diagnosis,evidence}/*.test.ts',
+    ...CORE.flatMap((file) => ['--ignore', file]),
+  ],
 }
 
 const [selection, ...rest] = process.argv.slice(2)

@@ -6,7 +6,7 @@ import { ROOT } from './helpers'
 export function samplesIn(page) {
   const blocks = readFileSync(join(ROOT, page), 'utf8').matchAll(/^```(\w*)\n([^]*?)^```$/gm)
   return [...blocks].map(([, language, code]) => {
-    const [heading = '', file] = /^(?:\/\/|#) (\S+\.\w+)\n/.exec(code) ?? []
+    const [heading = '', file] = /^(?:\/\/|#|--) (\S+\.\w+)\n/.exec(code) ?? []
     return { language, file, code: code.slice(heading.length) }
   })
 }

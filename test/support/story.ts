@@ -1,5 +1,5 @@
 import { StoryContext } from 'cucumber-scenario-scope/container'
-import { renderStory } from '../../dist/scenario/story-report'
+import { renderStory } from '../../dist/scenario/story/story-report'
 
 /** The report of a story that holds only `value`. */
 export function render(value) {

@@ -2,9 +2,9 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect } from 'chai'
 import fc from 'fast-check'
-import { readDurations, writeDurations } from '../../dist/balance/durations-file'
-import { ordinalCounter } from '../../dist/balance/identity'
-import { select } from '../../dist/balance/select'
+import { readDurations, writeDurations } from '../../dist/diagnosis/balance/durations-file'
+import { ordinalCounter } from '../../dist/diagnosis/balance/identity'
+import { select } from '../../dist/diagnosis/balance/select'
 import { folderWith, ROOT } from '../support/helpers'
 
 describe('the durations file', () => {

@@ -1,6 +1,6 @@
 import { expect } from 'chai'
 import fc from 'fast-check'
-import { findPolluters } from '../../dist/cli/trials/search'
+import { findCause } from '../../dist/diagnosis/causes/search'
 
 const upTo = (length) => Array.from({ length }, (_, index) => index)
 
@@ -10,12 +10,12 @@ describe('the bisect search', () => {
     const property = fc.asyncProperty(polluterSets, async (polluters) => {
       let trials = 0
       const pollutes = (before) => polluters.every((polluter) => before.includes(polluter))
-      const verdict = await findPolluters(
+      const cause = await findCause(
         upTo(1000),
         async (before) => (trials++, pollutes(before)),
         (best) => expect(pollutes(best)).to.equal(true),
       )
-      expect(verdict).to.eql({ kind: 'polluted', polluters: polluters.toSorted((a, b) => a - b) })
+      expect(cause).to.eql(polluters.toSorted((a, b) => a - b))
       if (polluters.length === 1) expect(trials).to.be.at.most(19)
     })
     return fc.assert(property, { seed: 5, numRuns: 200 })
@@ -25,22 +25,22 @@ describe('the bisect search', () => {
     // 0 pollutes together with 3. 1 would clean up, unless 2 stops it.
     const fails = async (before) =>
       before.includes(0) && before.includes(3) && (!before.includes(1) || before.includes(2))
-    expect(await findPolluters(upTo(4), fails, () => {})).to.eql({ kind: 'polluted', polluters: [0, 3] })
+    expect(await findCause(upTo(4), fails)).to.eql([0, 3])
   })
 
-  it('calls a failure flaky when it does not repeat, comes and goes, or needs everything', async () => {
+  it('names nobody when a failure does not repeat, comes and goes, or needs everything', async () => {
     const scripted =
       (...answers) =>
       async () =>
         answers.shift() ?? false
     const trials = [
-      scripted(false, false),
-      scripted(false, true, true, false),
-      scripted(false, true, true, true, true),
+      scripted(false),
+      scripted(true, true, true, false, false),
+      scripted(true, false, true, true),
       async (before) => before.length === 20,
     ]
     const lengths = [2, 2, 1, 20]
     for (const [index, trial] of trials.entries())
-      expect(await findPolluters(upTo(lengths[index]), trial, () => {})).to.eql({ kind: 'flaky' })
+      expect(await findCause(upTo(lengths[index]), trial)).to.equal(undefined)
   })
 })

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { expect } from 'chai'
-import { decoratorLine } from '../../dist/platform/decorator-line'
+import { decoratorLine } from '../../dist/platform/source/decorator-line'
 import { folderWith } from '../support/helpers'
 
 describe("a decorator's line", () => {

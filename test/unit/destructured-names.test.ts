@@ -5,7 +5,8 @@ import { transformSync as esbuild } from 'esbuild'
 import fc from 'fast-check'
 import { createInstrumenter } from 'istanbul-lib-instrument'
 import { minify_sync as terser } from 'terser'
-import { destructuredNames } from '../../dist/platform/destructured-names'
+import { destructuredNames } from '../../dist/platform/source/destructured-names'
+import { isVariadic, parameterName } from '../../dist/platform/source/parameters'
 import { compile } from '../support/project'
 
 const NAMES = ['api', 'page', '$', 'été', 'async', 'of']
@@ -114,6 +115,20 @@ describe('the names that a function destructures', () => {
       '({}) => 1',
       'function () {}',
       '() => function () { arguments }',
+      "(_, text) => text.replace(' ', '_')",
+      '(_, a) => `_ ${a} ${`_`}`',
+      '(_, a) => { /* _ */ return a } // _\n',
+      '(_, a) => /_[/_]/.test(a)',
+      '(_, a) => a._ + a?._ + a. _',
+      '(_, a) => ({ _: a, b: 1, _() {} })',
+      '(_, a = "_") => a',
+      '(_, a) => { try { a() } catch (_) { _ } }',
+      '(_, a) => a.map((_, index) => index + _).map(_ => _.b).map(function (b, _) { return _ })',
+      '(_, a) => a.map((_) => {\n return _\n })',
+      'function () { return "arguments" + `arguments` + /arguments/ /* arguments */ }',
+      'function (_, a) { return { arguments: a.arguments } }',
+      'function () { return [function () { arguments }, function* named() { arguments }, { m() { arguments } }] }',
+      'function (_, a) { return f(a) / 2 }',
     ])
       expect(read(source), source).to.eql([])
     for (const source of [
@@ -130,7 +145,57 @@ describe('the names that a function destructures', () => {
       '({ a\\u0061 }) => 1',
       '({ a = (1) / 2 }) => 1',
       '([a]) => 1',
+      '(_) => `${`${_.api}`}`',
+      '(_) => ({ _ })',
+      '(_) => ({ ..._ })',
+      '(_) => ({ [_.key]: 1 })',
+      '(_, a) => a ? _ : 1',
+      '(_, a = _.api) => a',
+      '(_, a) => { switch (a) { case 1, _: } }',
+      '(_, a) => a.in / _.api / 2',
+      '(_, a) => { a = 1.\n_.api }',
+      '(_, a) => f(a) / "_"',
+      '(_, a) => a.map((_) => 1, _.api)',
+      '(_, a) => a ? _ => 1 : _.api',
+      '(_) => { const f = _ => 1\n_.api }',
+      '(_) => (a = _) => a',
+      '(_) => { if (_) {} }',
+      '(_, a) => a.catch(_)',
+      '(_) => { f(_)\n{} }',
+      '(_) => class extends f(_) {}',
+      '(_) => eval("_.api")',
+      '(_) => \\u005f.api',
+      'function () { return () => arguments }',
+      'function () { if (a) { arguments } }',
+      'function () { try {} catch (a) { `${arguments[0]}` } }',
+      'function ({ a = arguments[0].b }) {}',
     ])
       expect(read(source), source).to.equal(undefined)
+  })
+})
+
+describe("a method's parameters", () => {
+  const method = (source) => new Function(`return { ${source} }.m`)()
+
+  it('are any number only with a rest parameter, or its own `arguments`', () => {
+    const fixed = [
+      'm() { "arguments" }',
+      'm() { a.arguments }',
+      'm() { f(function () { arguments }) }',
+      'm(a = ", ...") {}',
+    ]
+    expect(fixed.filter((source) => isVariadic(method(source)))).to.eql([])
+    const open = [
+      'm(a = ")", ...b) {}',
+      'm(/* all */ ...b) {}',
+      'm() { f(() => arguments) }',
+      'm(a = (1) / 2, ...b) {}',
+    ]
+    expect(open.filter((source) => !isVariadic(method(source)))).to.eql([])
+  })
+
+  it('are named past strings and comments', () => {
+    const read = (position) => parameterName(method('m(a = ",", /* c, */ b, { d }) {}'), position)
+    expect([0, 1, 2, 3].map(read)).to.eql(['a', 'b', undefined, undefined])
   })
 })

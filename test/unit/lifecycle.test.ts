@@ -329,7 +329,8 @@ describe('lifecycle', () => {
   })
 
   it('waits for starting beans before the root closes, and names those that never finish', async () => {
-    const slow = logged('slow', { scope: 'singleton', useFactory: tick })
+    // A timer that starts before the limit's comes before it, however late both are. An immediate may not.
+    const slow = logged('slow', { scope: 'singleton', useFactory: () => new Promise((done) => setTimeout(done, 1)) })
     const stuck = logged('stuck', { scope: 'singleton', useFactory: () => gate().opened })
     const root = createContainer({ disposeTimeout: 30 })
     for (const key of [slow, stuck]) void root.getAsync(key)

@@ -1,6 +1,6 @@
 import { expect } from 'chai'
 import { Container, defineBean, provider, registerScope, Scenario, token } from 'cucumber-scenario-scope/container'
-import { suggestShape } from '../../dist/container/resolve/proxy-warnings'
+import { suggestShape } from '../../dist/container/resolve/proxy/warnings'
 import { stderrOf, suite } from '../support/helpers'
 import { proxied } from '../support/proxied'
 

@@ -139,15 +139,8 @@ describe('a run', () => {
 
   it('knows when a step may still be running', () => {
     const attempt = open(new Run({}))
-    const after = (change) => Object.assign(attempt, change).wasInterrupted
-    const states = [
-      {},
-      { result: {} },
-      { result: { message: 'no' } },
-      { hasTimedOut: true },
-      { hasTimedOut: false, unfinishedCalls: 1 },
-    ]
-    expect(states.map(after)).to.eql([false, false, false, true, true])
+    const after = (mayStillRun) => (attempt.beginCall(-1), attempt.endCall(mayStillRun), attempt.wasInterrupted)
+    expect([false, true, false].map(after)).to.eql([false, true, true])
   })
 
   it('keeps the failures of its feature and its singletons for the end', async () => {

@@ -1,8 +1,8 @@
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect } from 'chai'
-import { CallSite } from '../../dist/platform/call-site'
-import { borrowStack, hideOwnFrames } from '../../dist/platform/stack'
+import { CallSite } from '../../dist/platform/source/call-site'
+import { borrowStack, hideOwnFrames } from '../../dist/platform/source/stack'
 import { ROOT } from '../support/helpers'
 
 const USER = join(process.cwd(), 'steps (new)/a.ts')

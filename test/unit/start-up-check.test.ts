@@ -49,7 +49,7 @@ describe('the start-up check', () => {
     defineBean({ provide: Bare, useClass: Bare })
     // Another test file imports /web, which adds its scopes to every container.
     expect(problems().map((problem) => problem.replace(/ application,.* session,/, ''))).to.eql([
-      'DefinitionError: Lost (HERE) has the unknown scope "sesion".\nFix: use one of singleton, prototype, feature, scenario, run, or add it with registerScope().',
+      'DefinitionError: Lost (HERE) has the unknown scope "sesion".\nFix: use one of singleton, prototype, worker, feature, scenario, run, or add it with registerScope().',
       'MissingBeanError: No bean provides Ledger: CheckoutSteps -> Till -> Ledger (HERE).\nFix: mark Ledger with @Component(), or provide it with defineBean() or @Bean(), and load that file.',
       'AmbiguousBeanError: 2 beans answer to Mail: Shop -> Mail (HERE).\nCandidates: Mail("a") (HERE), Mail("b") (HERE)\nFix: mark exactly one as primary: true, or ask for named(Mail, name) or all(Mail).',
       'MissingBeanError: No bean provides Mail("c"): Shop -> Mail("c") (HERE).\nFix: use the name of one of these: Mail("a") (HERE), Mail("b") (HERE).',

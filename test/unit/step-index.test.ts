@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module'
 import { expect } from 'chai'
 import fc from 'fast-check'
-import { indexSteps } from '../../dist/cucumber/internals/step-index'
+import { indexSteps } from '../../dist/cucumber/adapter/matching/step-index'
 
 const { ExpressionFactory, ParameterTypeRegistry } = createRequire(require.resolve('@cucumber/cucumber'))(
   '@cucumber/cucumber-expressions',

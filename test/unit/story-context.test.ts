@@ -1,7 +1,7 @@
 import { DataTable } from '@cucumber/cucumber'
 import { expect } from 'chai'
 import { StoryContext, storyKey } from 'cucumber-scenario-scope/container'
-import { renderStory } from '../../dist/scenario/story-report'
+import { renderStory } from '../../dist/scenario/story/story-report'
 import { rejection, suite, text, thrown } from '../support/helpers'
 import { render, rendered } from '../support/story'
 

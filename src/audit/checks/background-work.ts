@@ -2,7 +2,7 @@
 import Module from 'node:module'
 import { types } from 'node:util'
 
-interface Loader {
+interface ModuleLoader {
   load(this: object, file: string): unknown
 }
 
@@ -12,9 +12,9 @@ export class BackgroundWork {
   #absorb: (() => void) | undefined
   readonly #unhook: () => void
 
-  /** `excuse` is called when the first such work begins, and what it returns when the last has ended. */
-  constructor(private readonly excuse: () => (() => void) | undefined) {
-    const prototype = Module.prototype as unknown as Loader
+  /** `allowChanges` is called when the first such work begins, and what it returns when the last has ended. */
+  constructor(private readonly allowChanges: () => (() => void) | undefined) {
+    const prototype = Module.prototype as unknown as ModuleLoader
     const { load } = prototype
     const loading = (module: object, file: string): unknown => {
       this.loadingDepth++
@@ -39,7 +39,7 @@ export class BackgroundWork {
     const end = (): void => {
       if (this.#open.delete(ticket) && this.#open.size === 0) this.endAll()
     }
-    if (this.#open.add(ticket).size === 1) this.#absorb = this.excuse()
+    if (this.#open.add(ticket).size === 1) this.#absorb = this.allowChanges()
     let result: T | undefined
     try {
       result = work()

@@ -1,13 +1,13 @@
 // Finds what a scenario did to the beans that outlive it.
 import type { DisposalError } from '../../container/errors'
-import { sourceOf } from '../../container/resolve/proxy'
+import { sourceOf } from '../../container/resolve/proxy/proxy'
 import { refresh } from '../../container/resolve/refresh'
 import type { Slot } from '../../container/resolve/slot'
 import type { Store } from '../../container/resolve/store'
-import { differences, optOutFor, type Place } from '../record/differences'
+import { differences, optOutFor, type AuditedPlace } from '../record/differences'
 import { writeBack } from '../undo/write-back'
 import { pathOf } from '../record/fields'
-import { isWithin, type Check, type Finding } from '../report/finding'
+import { isWithin, type Check, type AuditFinding } from '../report/finding'
 import type { LoadedCode } from '../code/loaded-code'
 import { fieldsOf, MAX_VALUES, Snapshot } from '../record/snapshot'
 
@@ -43,7 +43,7 @@ export class BeanCheck implements Check {
     }
   }
 
-  excuse(): () => void {
+  allowChanges(): () => void {
     const earlier = new Map([...this.#baselines.keys()].map((slot) => [slot, this.#snapshot(slot)]))
     const first = new Map(this.#baselines)
     return () => {
@@ -56,7 +56,7 @@ export class BeanCheck implements Check {
     }
   }
 
-  findings(): Finding[] {
+  findings(): AuditFinding[] {
     const owned = this.#scenarioBeans()
     for (const instance of owned.keys()) this.#boundaries.add(instance)
     const alive = new Set(this.longerLivedSlots())
@@ -71,7 +71,7 @@ export class BeanCheck implements Check {
     return stores.flatMap(slotsOf).filter(({ ready }) => ready)
   }
 
-  #findingsOf(slot: Slot, before: Snapshot, owned: ReadonlyMap<unknown, string>): Finding[] {
+  #findingsOf(slot: Slot, before: Snapshot, owned: ReadonlyMap<unknown, string>): AuditFinding[] {
     const { plan, store } = slot
     const after = this.#snapshot(slot)
     this.snapshots.push(after)
@@ -79,7 +79,7 @@ export class BeanCheck implements Check {
     const changes = differences(before, after, this.code.origins)
     const held = this.#held(after, owned)
     let rebuilding: Promise<boolean> | undefined
-    const undo = (places: readonly Place[]): boolean | Promise<boolean> => {
+    const undo = (places: readonly AuditedPlace[]): boolean | Promise<boolean> => {
       // A value would be served again as it is, so it has to be mended in place.
       if (plan.definition.recipe.kind === 'value') return places.map(writeBack).every(Boolean)
       rebuilding ??= store.runtime
@@ -91,7 +91,7 @@ export class BeanCheck implements Check {
       return rebuilding
     }
     return [
-      ...held.map(({ path, bean, isNewKind }): Finding => {
+      ...held.map(({ path, bean, isNewKind }): AuditFinding => {
         const places = changes.filter((change) => isWithin(path, change.path)).map(({ place }) => place)
         return {
           kind: 'bean',
@@ -103,7 +103,7 @@ export class BeanCheck implements Check {
       }),
       ...changes
         .filter(({ path }) => !held.some((holding) => isWithin(holding.path, path)))
-        .map((difference): Finding => {
+        .map((difference): AuditFinding => {
           const { path, change, isNewKind, place } = difference
           const optOut = optOutFor(difference, this.code.names.members)
           // A bean that can be disposed closes what it holds.

@@ -3,7 +3,7 @@
 import { builtinModules, syncBuiltinESMExports } from 'node:module'
 import { types } from 'node:util'
 import { pathOf } from '../record/fields'
-import type { Check, Finding } from '../report/finding'
+import type { Check, AuditFinding } from '../report/finding'
 import type { LoadedCode } from '../code/loaded-code'
 
 type Members = ReadonlyMap<string, PropertyDescriptor>
@@ -43,7 +43,7 @@ export class BuiltInCheck implements Check {
     if (isStale) this.#baseline = this.#take()
   }
 
-  excuse(): () => void {
+  allowChanges(): () => void {
     const from = this.#take()
     return () => {
       for (const [holder, now] of this.#take()) {
@@ -59,7 +59,7 @@ export class BuiltInCheck implements Check {
     }
   }
 
-  findings(): Finding[] {
+  findings(): AuditFinding[] {
     const before = this.#baseline
     this.#baseline = this.#take()
     return [...this.#baseline].flatMap(([holder, now]) => {
@@ -70,7 +70,7 @@ export class BuiltInCheck implements Check {
     })
   }
 
-  #findingOf(holder: object, key: string, then?: PropertyDescriptor, now?: PropertyDescriptor): Finding[] {
+  #findingOf(holder: object, key: string, then?: PropertyDescriptor, now?: PropertyDescriptor): AuditFinding[] {
     const path = pathOf(this.#paths.get(holder) as string, { kind: 'property', key, value: undefined })
     const isNewGlobal = holder === globalThis && !then
     if (!this.#counts(holder, key, path, then, now)) return []

@@ -1,11 +1,11 @@
 // Finds the timers, servers, sockets and child processes that a scenario started and left open. Only those that keep
 // the process alive count: HTTP clients unref their idle keep-alive sockets, and those are not leaks.
 import { createHook, executionAsyncResource, type AsyncHook } from 'node:async_hooks'
-import { CallSite } from '../../platform/call-site'
-import { startTimer, stopTimer } from '../../platform/timers'
+import { CallSite } from '../../platform/source/call-site'
+import { startTimer, stopTimer } from '../../platform/process/timers'
 import type { Attempt } from '../../scenario/attempt'
 import { contextAttempt } from '../../scenario/current-attempt'
-import type { Finding } from '../report/finding'
+import type { AuditFinding } from '../report/finding'
 import { KeptHandles } from './kept-handles'
 
 interface Handle {
@@ -16,7 +16,7 @@ interface Handle {
 
 /** What a scenario has opened, and is still open after it. */
 export interface OpenHandles {
-  mayNeed(dropped: NonNullable<Finding['dropped']>): boolean
+  mayNeed(dropped: NonNullable<AuditFinding['dropped']>): boolean
 }
 
 interface Started {
@@ -75,7 +75,7 @@ export class HandleCheck implements OpenHandles {
     this.#hook.disable()
   }
 
-  mayNeed({ value, isHeldByPort }: NonNullable<Finding['dropped']>): boolean {
+  mayNeed({ value, isHeldByPort }: NonNullable<AuditFinding['dropped']>): boolean {
     const open = this.#started.filter((started) => started.kind !== TIMER && isOpen(started))
     if (open.length === 0) return false
     if (isHeldByPort) return open.some(({ handle }) => String(value).match(/\d+/g)?.includes(portOf(handle)))
@@ -84,7 +84,7 @@ export class HandleCheck implements OpenHandles {
   }
 
   /** `kept` is asked only if something is open, because it is costly. */
-  async findings(kept: () => KeptHandles): Promise<Finding[]> {
+  async findings(kept: () => KeptHandles): Promise<AuditFinding[]> {
     // A timer that no line of the user's has led to is Node's or a package's own.
     let open = this.#started.filter(
       (started) => isOpen(started) && !started.site.isInModuleBody && (started.kind !== TIMER || started.site.isUsers),
@@ -108,7 +108,7 @@ export class HandleCheck implements OpenHandles {
   }
 }
 
-function findingOf(started: Started): Finding {
+function findingOf(started: Started): AuditFinding {
   const { kind, handle } = started
   const path = startOf(started)
   const undo = kind === TIMER ? (): boolean => (stopTimer(handle as NodeJS.Timeout), true) : undefined

@@ -1,7 +1,7 @@
 // Finds what a scenario did to module variables, exports, static fields and prototypes.
 import { differences, optOutFor, type Difference } from '../record/differences'
 import { canWriteBack, writeBack } from '../undo/write-back'
-import type { Check, Finding } from '../report/finding'
+import type { Check, AuditFinding } from '../report/finding'
 import { lineOfVariable, ModuleRoots } from '../record/module-roots'
 import { originOfFile } from '../code/origins'
 import type { LoadedCode } from '../code/loaded-code'
@@ -42,7 +42,7 @@ export class ModuleCheck implements Check {
     this.#roots.stopSearchingClosures()
   }
 
-  excuse(): () => void {
+  allowChanges(): () => void {
     const from = this.#snapshot()
     return () => {
       const to = this.#snapshot()
@@ -50,7 +50,7 @@ export class ModuleCheck implements Check {
     }
   }
 
-  findings(): Finding[] {
+  findings(): AuditFinding[] {
     const before = this.baseline as Snapshot
     const after = this.#renewBaseline()
     const since = (earlier: Snapshot): Difference[] =>
@@ -61,7 +61,7 @@ export class ModuleCheck implements Check {
       .map((difference) => this.#findingOf(difference))
   }
 
-  #findingOf(difference: Difference): Finding {
+  #findingOf(difference: Difference): AuditFinding {
     const { root, path, change, place } = difference
     const { holder, recorded, field, earlier } = place
     const isVariable = root.isScope && holder === root.value

@@ -4,9 +4,9 @@ import { describeError } from '../../container/errors'
 import type { Plan } from '../../container/plan/plan'
 import type { Store } from '../../container/resolve/store'
 import { prepare, withinStartLimit } from '../../container/resolve/warm-up'
-import { withDeadline } from '../../platform/timers'
+import { withDeadline } from '../../platform/process/timers'
 import { probeNames } from '../define-probe'
-import type { Finding } from '../report/finding'
+import type { AuditFinding } from '../report/finding'
 
 type Reading = { readonly state: string } | { readonly failure: string }
 
@@ -26,7 +26,7 @@ export class ProbeCheck {
     this.#before = await this.#readAll()
   }
 
-  async findings(): Promise<Finding[]> {
+  async findings(): Promise<AuditFinding[]> {
     const after = await this.#readAll()
     return this.#active.flatMap(({ definition }, index) => {
       const [then, now] = [this.#before[index], after[index]] as [Reading, Reading]

@@ -1,6 +1,6 @@
 // Finds what a scenario did to the process: its environment, its working directory and its listeners.
 import type { EventEmitter } from 'node:events'
-import type { Check, Finding } from '../report/finding'
+import type { Check, AuditFinding } from '../report/finding'
 import type { Origins } from '../code/origins'
 
 type Listener = (...args: unknown[]) => void
@@ -29,7 +29,7 @@ export class ProcessCheck implements Check {
     this.#baseline = stateNow()
   }
 
-  excuse(): () => void {
+  allowChanges(): () => void {
     const from = stateNow()
     return () => {
       const [to, baseline] = [stateNow(), this.#baseline]
@@ -43,11 +43,11 @@ export class ProcessCheck implements Check {
   }
 
   /** Names only: the environment is where secrets live. */
-  findings(): Finding[] {
+  findings(): AuditFinding[] {
     const [before, after] = [this.#baseline, stateNow()]
     const first = this.#beforeWorld ?? before
     const names = changedVariables(before, after).filter((name) => first.environment[name] !== after.environment[name])
-    const findings = names.map((name): Finding => {
+    const findings = names.map((name): AuditFinding => {
       const old = before.environment[name]
       const change = after.environment[name] === undefined ? 'removed' : old === undefined ? 'added' : 'changed'
       const undo = (): boolean =>
@@ -84,7 +84,7 @@ export class ProcessCheck implements Check {
   }
 
   /** A package that listens for the end of the process is keeping its own books. */
-  #listenerFindings(listeners: ProcessState['listeners'], change: 'added' | 'removed'): Finding[] {
+  #listenerFindings(listeners: ProcessState['listeners'], change: 'added' | 'removed'): AuditFinding[] {
     return listeners.flatMap(([event, raw]) => {
       const origin = this.origins.ofFunction((raw as { listener?: object }).listener ?? raw)
       if (origin.kind !== 'user' || (!this.origins.inspector && event === 'uncaughtException')) return []

@@ -8,7 +8,7 @@ export interface Script {
   readonly isModule: boolean
 }
 
-interface Properties extends Runtime.GetPropertiesReturnType {
+interface RemoteProperties extends Runtime.GetPropertiesReturnType {
   readonly privateProperties?: readonly { readonly name: string; readonly value?: Runtime.RemoteObject }[]
 }
 
@@ -87,7 +87,7 @@ export class Inspector {
     })
   }
 
-  #inspecting<T>(object: object, read: (properties: Properties) => T): T {
+  #inspecting<T>(object: object, read: (properties: RemoteProperties) => T): T {
     this.#mailbox.value = object
     try {
       const { objectId } = this.#callOnMailbox('function () { return this.value }', [])
@@ -117,6 +117,6 @@ export class Inspector {
   }
 }
 
-function internal({ internalProperties }: Properties, wanted: string): Runtime.RemoteObject | undefined {
+function internal({ internalProperties }: RemoteProperties, wanted: string): Runtime.RemoteObject | undefined {
   return internalProperties?.find(({ name }) => name === wanted)?.value
 }

@@ -1,7 +1,7 @@
 // What the audit knows of the code in this process, which decides what it looks at.
 import { readFileSync } from 'node:fs'
 import { describeError } from '../../container/errors'
-import { warnOnce } from '../../platform/warn'
+import { warnOnce } from '../../platform/process/warn'
 import { openInspector, type Inspector } from './inspector'
 import { originOfFile, Origins } from './origins'
 import { WrittenNames } from './written-names'

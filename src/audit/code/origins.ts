@@ -5,7 +5,7 @@ import { Agent } from 'node:http'
 import { Server } from 'node:net'
 import { Stream } from 'node:stream'
 import { types } from 'node:util'
-import { isLibraryFile, pathOfLocation } from '../../platform/stack'
+import { isLibraryFile, pathOfLocation } from '../../platform/source/stack'
 import type { Inspector, Script } from './inspector'
 
 export type Origin =

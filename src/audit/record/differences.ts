@@ -9,10 +9,10 @@ export interface Difference {
   readonly change: 'was changed' | 'was added' | 'was removed'
   readonly isNewKind: boolean
   /** What would have to be written back. */
-  readonly place: Place
+  readonly place: AuditedPlace
 }
 
-export interface Place {
+export interface AuditedPlace {
   readonly holder: object
   /** The holder as it was. */
   readonly recorded: Recorded
@@ -27,7 +27,7 @@ interface Pair {
   readonly now: unknown
   readonly path: () => string
   readonly isNewKind: boolean
-  readonly place: Place | undefined
+  readonly place: AuditedPlace | undefined
   /** Whether `place` now holds another object, so that putting the old one back undoes all below it. */
   readonly isSwapped: boolean
 }
@@ -59,7 +59,7 @@ export function differences(before: Snapshot, after: Snapshot, origins: Origins)
       const isNewKind = pair.isNewKind || then.isNewKind || later.isNewKind || isHidden
       const path = (): string => pathOf(pair.path(), field)
       const place = pair.isSwapped
-        ? (pair.place as Place)
+        ? (pair.place as AuditedPlace)
         : { holder: pair.now as object, recorded: then, field, earlier, path }
       const { root } = pair
       if (earlier && current)

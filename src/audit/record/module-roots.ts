@@ -2,7 +2,7 @@
 import { basename, dirname, relative } from 'node:path'
 import type { Class } from '../../container/declare/keys'
 import { escapeRegExp } from '../../platform/escape-regexp'
-import { sourceLines } from '../../platform/source-lines'
+import { sourceLines } from '../../platform/source/source-lines'
 import { originOfFile } from '../code/origins'
 import type { LoadedCode } from '../code/loaded-code'
 import type { Root } from './snapshot'

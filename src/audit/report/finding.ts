@@ -1,5 +1,5 @@
 // One thing that a scenario left behind, and what every check that looks for such things has to do.
-import type { Place } from '../record/differences'
+import type { AuditedPlace } from '../record/differences'
 
 export const FIXES = {
   bean: "keep a scenario's state in a scenario bean. If a bean is meant to change, declare it mutable: true, or mutable: ['field'].",
@@ -12,7 +12,7 @@ export const FIXES = {
   probe: 'remove what the scenario added with scenario.defer(), or in the disposer of a scenario bean.',
 }
 
-export interface Finding {
+export interface AuditFinding {
   readonly kind: keyof typeof FIXES
   /** What `auditIgnore` takes. */
   readonly path: string
@@ -24,13 +24,13 @@ export interface Finding {
   /** Covers it in later runs too, where its path has a key that was computed. */
   readonly optOut?: string | undefined
   /** What it is a part of, and is reported as: a variable or a field that now holds another object. */
-  readonly whole?: Pick<Finding, 'path' | 'text'> | undefined
+  readonly whole?: Pick<AuditFinding, 'path' | 'text'> | undefined
   /** Of the user's module that it lies in. */
   readonly file?: string | undefined
   /** What undoing would take away. A variable of the environment can lead to something open only by naming its port. */
   readonly dropped?: { readonly value: unknown; readonly isHeldByPort?: boolean } | undefined
   /** Findings with the same holder and key are one. */
-  readonly place?: Place
+  readonly place?: AuditedPlace
 }
 
 export interface Check {
@@ -39,8 +39,8 @@ export interface Check {
   /** Takes stock, unless the stock at the end of the last scenario is still good. */
   begin(isStale: boolean): void
   /** What changes from now until the returned function is called is not the scenario's doing. */
-  excuse(): () => void
-  findings(): Finding[]
+  allowChanges(): () => void
+  findings(): AuditFinding[]
 }
 
 export function isWithin(path: string, outer: string): boolean {

@@ -1,10 +1,10 @@
 // Words the findings of one scenario, and sums up those of a run.
 import { count, numbered } from '../../container/errors'
 import { AuditError } from '../errors'
-import { FIXES, generalized, isWithin, type Finding } from './finding'
+import { FIXES, generalized, isWithin, type AuditFinding } from './finding'
 
 export interface Reported {
-  readonly kind: Finding['kind']
+  readonly kind: AuditFinding['kind']
   readonly path: string
   readonly optOut?: string | undefined
   /** With whether it was undone. */
@@ -14,7 +14,7 @@ export interface Reported {
 /** One leak, however many scenarios repeat it. Plain data, because workers send theirs to the coordinator. */
 export interface Tally {
   /** An `entry` of `auditIgnore` has its text, and a count if it has matched. */
-  readonly kind: Finding['kind'] | 'entry'
+  readonly kind: AuditFinding['kind'] | 'entry'
   readonly optOut?: string
   text: string
   count: number
@@ -91,7 +91,7 @@ export class Summary {
     const optOuts = paths.filter((path) => !paths.some((outer) => outer !== path && isWithin(path, outer))).map(literal)
     const entries = tallies.slice(0, TALLIES_SHOWN).map(({ kind, text, count: times, firstScenarios }) => {
       const scenarios = firstScenarios.map((label) => label.replace(/^the scenario /, '')).join(', ')
-      return `${text}\nIn ${count(times, 'scenario')}: ${scenarios}${times > firstScenarios.length ? ', …' : ''}\nFix: ${FIXES[kind as Finding['kind']]}`
+      return `${text}\nIn ${count(times, 'scenario')}: ${scenarios}${times > firstScenarios.length ? ', …' : ''}\nFix: ${FIXES[kind as AuditFinding['kind']]}`
     })
     const rest =
       tallies.length > TALLIES_SHOWN

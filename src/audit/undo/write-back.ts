@@ -1,8 +1,8 @@
 // Puts one field back as it was recorded, in its old place among the others.
-import type { Place } from '../record/differences'
+import type { AuditedPlace } from '../record/differences'
 
 /** Tells whether it could. */
-export function writeBack({ holder, recorded, field, earlier }: Place): boolean {
+export function writeBack({ holder, recorded, field, earlier }: AuditedPlace): boolean {
   const { kind, key } = field
   if (kind === 'property' || kind === 'accessor') {
     const name = key as PropertyKey
@@ -31,7 +31,7 @@ export function writeBack({ holder, recorded, field, earlier }: Place): boolean 
   return true
 }
 
-export function canWriteBack({ field: { kind, key } }: Place): boolean {
+export function canWriteBack({ field: { kind, key } }: AuditedPlace): boolean {
   return kind !== 'private' && kind !== 'backing' && !(kind === 'content' && key !== 'time')
 }
 

@@ -1,7 +1,8 @@
 // A Cucumber configuration file: the project's own, with `failFast` off. No command-line option can switch that off.
+// Commands that `bisect` has printed name this file by its path, so it must not move.
 // It comes last on the command line, where any `--config` before it still names the project's file.
 import { loadConfiguration } from '@cucumber/cucumber/api'
-import { splitArguments, valuesOf } from '../../cucumber/internals/command-line'
+import { splitArguments, valuesOf } from '../../diagnosis/command-line'
 
 export default async function profiles(): Promise<object> {
   const parsed = splitArguments(process.argv.slice(2))

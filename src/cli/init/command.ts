@@ -4,6 +4,7 @@ import { dirname } from 'node:path'
 import { EXIT, UsageError } from '../exit'
 import { EXAMPLES } from './examples'
 import { readProject } from './project'
+import { ensureScript } from './script'
 import { ASIDE, filesFor, USUAL } from './templates'
 
 export function init(args: string[]): number {
@@ -22,10 +23,15 @@ export function init(args: string[]): number {
   const layout = project.isOccupied ? ASIDE : USUAL
   for (const [path, content] of filesFor(project, layout, example))
     console.log(`${createFile(path, content) ? 'created' : 'kept   '} ${path}`)
+  // Beside a suite or a build, the example is only there to be looked at and deleted.
+  const script = layout === USUAL ? ensureScript() : undefined
+  if (script?.isNew) console.log(`added   the script "${script.name}" to package.json`)
   const run = `${project.runner} cucumber-js${layout === ASIDE ? ` --config ${ASIDE.config}` : ''}`
   const playwright = project.playwright === 'playwright-core' ? project.playwright : 'playwright'
   const browser = example.usesPlaywright && `${project.runner} ${playwright} install chromium`
   console.log(['\nNext:', project.install, browser, run].filter(Boolean).join('\n  '))
+  const also = script ? `The script "${script.name}" runs Cucumber too. ` : ''
+  console.log(`\n${also}Each run writes the report ${layout.report}.`)
   if (layout === ASIDE) {
     console.log(`\nThe example is in ${dirname(ASIDE.steps)}/, where your own suite and build do not look.`)
     console.log(`Copy what you need from ${ASIDE.config} into your own configuration, then delete both.`)

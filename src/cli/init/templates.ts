@@ -1,6 +1,6 @@
 // The files that `init` writes.
 import { basename } from 'node:path'
-import type { Example } from './examples'
+import { SERVER_FILE, type Example } from './examples'
 import type { Loader, Project } from './project'
 
 export interface Layout {
@@ -10,6 +10,8 @@ export interface Layout {
   /** For a project whose own tsconfig.json is taken, or must stay absent. */
   readonly tsconfig: string
   readonly register: string
+  readonly server: string
+  readonly report: string
 }
 
 export const USUAL: Layout = {
@@ -18,6 +20,8 @@ export const USUAL: Layout = {
   steps: 'step-definitions/scenario-scope.steps.ts',
   tsconfig: 'step-definitions/tsconfig.json',
   register: 'cucumber-register.mjs',
+  server: 'example-server.mjs',
+  report: 'reports/cucumber.html',
 }
 
 /** The globs of Cucumber and of tsc both skip a folder whose name begins with a dot. */
@@ -27,6 +31,8 @@ export const ASIDE: Layout = {
   steps: '.scenario-scope/example.steps.ts',
   tsconfig: '.scenario-scope/tsconfig.json',
   register: '.scenario-scope/register.mjs',
+  server: '.scenario-scope/server.mjs',
+  report: '.scenario-scope/report.html',
 }
 
 const REGISTER = 'cucumber-scenario-scope/register'
@@ -49,8 +55,12 @@ export function filesFor(project: Project, layout: Layout, example: Example): Ma
     [layout.config, cucumberConfig(project, layout, tsconfigFile)],
     [tsconfigFile, tsconfig(project, layout, tsconfigFile, example)],
     [layout.feature, example.feature],
-    [layout.steps, example.steps.replace("from 'playwright'", `from '${project.playwright}'`)],
+    [
+      layout.steps,
+      example.steps.replace("from 'playwright'", `from '${project.playwright}'`).replace(SERVER_FILE, layout.server),
+    ],
   ])
+  if (example.server) files.set(layout.server, example.server)
   // Cucumber warns in every run that has `requireModule` and no `require`, so ES modules register from a file.
   const tsx = project.loader === 'tsx' ? "import { register } from 'tsx/esm/api'\n\nregister()\n" : ''
   if (project.isEsm) files.set(layout.register, `import '${REGISTER}'\n${tsx}`)
@@ -74,6 +84,7 @@ function cucumberConfig({ isEsm, loader }: Project, layout: Layout, tsconfigFile
     '// Cucumber would look for a package from its own folder, where pnpm and Yarn do not show it yours.',
     'module.exports = {\n  default: {',
     ...lines,
+    `    format: ['html:${layout.report}'],`,
     "    formatOptions: { snippetSyntax: pathToFileURL(require.resolve('cucumber-scenario-scope/snippets')).href },",
     '  },\n}\n',
   ].join('\n')

@@ -2,7 +2,7 @@
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
 import { count } from '../../container/errors'
-import { splitArguments, valuesOf, wordsWithout } from '../../cucumber/internals/command-line'
+import { splitArguments, valuesOf, wordsWithout } from '../../diagnosis/command-line'
 import { EXIT, UsageError } from '../exit'
 import type { Reply } from './child'
 import { FORMATS, type BeanNode } from './graph-formats'

@@ -3,7 +3,7 @@ import type { Graph } from '../../container/plan/graph'
 import { isDirect, type Link, type Plan } from '../../container/plan/plan'
 import { claimOfBean } from '../../parallel/locks/bean-locks'
 import { isEmpty, tagsOf } from '../../parallel/locks/claims'
-import type { CallSite } from '../../platform/call-site'
+import type { CallSite } from '../../platform/source/call-site'
 
 export interface BeanNode {
   readonly id: string

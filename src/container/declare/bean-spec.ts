@@ -1,5 +1,5 @@
 // Declares beans and post-processors without decorators.
-import { CallSite } from '../../platform/call-site'
+import { CallSite } from '../../platform/source/call-site'
 import { DefinitionError } from '../errors'
 import {
   BEAN_RULES,
@@ -10,6 +10,7 @@ import {
   type Disposer,
   type PostProcessor,
   type Recipe,
+  type ResetOption,
 } from './definition'
 import type { Injectable, InjectedArguments } from './dependencies'
 import { generatorRecipe } from './generator'
@@ -32,16 +33,18 @@ export type BeanSource<T, D extends readonly Injectable[] = readonly []> = { dis
 /** The argument of `defineBean`. */
 export type BeanSpec<T, D extends readonly Injectable[] = readonly []> = BeanOptions & {
   provide: Key<T>
-} & BeanSource<NoInfer<T>, D>
+} & BeanSource<NoInfer<T>, D> &
+  ResetOption<NoInfer<T>>
 
-/** The argument of `defineBean` for a bean that is known by the token which that returns. */
+/** The argument of `defineBean` without `provide`. The bean is known by the token that `defineBean` returns. */
 export type OwnTokenBeanSpec<T, D extends readonly Injectable[] = readonly []> = BeanOptions & {
   provide?: never
   scope: NonNullable<BeanOptions['scope']>
-} & BeanSource<T, D>
+} & BeanSource<T, D> &
+  ResetOption<T>
 
 /** @internal */
-export interface UncheckedSpec extends BeanOptions {
+export interface UncheckedSpec extends BeanOptions, ResetOption<never> {
   provide?: unknown
   useClass?: unknown
   useFactory?: (...args: never) => unknown
@@ -64,11 +67,31 @@ export const SOURCE_RULES: Rules = {
 // A package such as our `/playwright` declares beans for the user, whose line is the one to show.
 const THROUGH_A_HELPER = 3
 
-/** Declares a bean, and returns its token. */
+/**
+ * Declares a bean: an object that the library builds when a step first needs it, and disposes when its scope ends.
+ * Returns the token by which `stepsWith` and `inject` ask for it.
+ *
+ * @example
+ * ```ts
+ * import { mkdtemp, rm } from 'node:fs/promises'
+ * import { defineBean, stepsWith } from 'cucumber-scenario-scope'
+ *
+ * const folder = defineBean({
+ *   scope: 'scenario',
+ *   async *useGenerator() {
+ *     const path = await mkdtemp('downloads-')
+ *     yield path
+ *     await rm(path, { recursive: true })
+ *   },
+ * })
+ *
+ * export const { Given, When, Then } = stepsWith({ folder })
+ * ```
+ */
 export function defineBean<T, const D extends readonly Injectable[] = readonly []>(
   spec: OwnTokenBeanSpec<T, D>,
 ): Token<T>
-/** Declares the bean of the class or token in `provide`: a singleton unless told otherwise. */
+/** Declares the bean of the class or token in `provide`. Without a `scope`, each worker has one instance. */
 export function defineBean<T, const D extends readonly Injectable[] = readonly []>(spec: BeanSpec<T, D>): Declaration
 export function defineBean(given: unknown): unknown {
   const site = new CallSite(defineBean, THROUGH_A_HELPER)
@@ -87,11 +110,11 @@ export function requireScope({ name }: Token, { scope }: BeanOptions, site: Call
   if (scope !== undefined) return
   throw new DefinitionError(
     `${name} has no scope (${site}).`,
-    "give scope: 'scenario' for a new one in each scenario, 'singleton' for one in each worker, or 'run' for one in all.",
+    "give scope: 'scenario' for a new one in each scenario, 'worker' for one in each worker, or 'run' for one in all.",
   )
 }
 
-/** Declares a post-processor. Several run in order of declaration. */
+/** Declares a function that sees each new bean, and may replace it. Several run in the order of declaration. */
 export function definePostProcessor(process: PostProcessor): Declaration {
   if (typeof process !== 'function') {
     throw new DefinitionError('definePostProcessor takes a function.', 'write definePostProcessor((bean) => ...).')
@@ -103,7 +126,7 @@ export function definePostProcessor(process: PostProcessor): Declaration {
 export function specDefinition(spec: UncheckedSpec, site: CallSite): Definition {
   checkOptions('defineBean', site, spec, { provide: ANYTHING, ...SOURCE_RULES, ...BEAN_RULES })
   const { provide, useValue, scope = 'singleton' } = spec
-  if ('useValue' in spec && scope !== 'singleton' && Object(useValue) === useValue) {
+  if ('useValue' in spec && scope !== 'singleton' && scope !== 'worker' && Object(useValue) === useValue) {
     throw new DefinitionError(
       `${nameOf(provide)} has the scope "${scope}", but useValue would share one object between scopes (${site}).`,
       'use useFactory to make a fresh one each time, or remove the scope.',

@@ -2,13 +2,13 @@
 import type { Injectable } from './dependencies'
 
 /**
- * Serves beans. The root container owns the singletons, and each child owns the beans of one open scope.
- * Inject it by this class to receive the container that owns your bean.
+ * Builds and serves beans. The root container owns the worker's beans, and each child owns the beans of one open scope,
+ * such as a scenario. A bean that injects this class gets the container that owns it.
  */
 export abstract class Container {
-  /** The container that owns the singletons. */
+  /** The container that owns the worker's beans. */
   abstract readonly root: Container
-  /** The real instance, built now if need be. Throws `AsyncBeanError` if it has to wait for one that starts. */
+  /** Gives the real instance, and builds it if need be. Throws `AsyncBeanError` if a bean is still starting. */
   abstract get<T>(dependency: Injectable<T>): T
   /** As `get`, once every asynchronous bean that it can reach has started. */
   abstract getAsync<T>(dependency: Injectable<T>): Promise<T>

@@ -1,34 +1,67 @@
 // A bean as it was declared: the options users write, and the one internal form that every way of declaring ends in.
-import type { CallSite } from '../../platform/call-site'
+import type { CallSite } from '../../platform/source/call-site'
 import { DefinitionError } from '../errors'
 import { nameOf, type Class, type Key } from './keys'
-import { ANYTHING, FLAG, LIST, oneOf, rule, TEXT, TEXTS, type Rules } from './options'
+import { ANYTHING, FLAG, FUNCTION, LIST, oneOf, rule, TEXT, TEXTS, type Rules } from './options'
 import type { Subject } from './subject'
 
 /** The options that every way of declaring a bean shares. */
 export interface BeanOptions {
-  /** `run`, `singleton`, `feature`, `scenario`, `prototype`, or a name given to `registerScope`. */
-  scope?: 'run' | 'singleton' | 'feature' | 'scenario' | 'prototype' | (string & {})
+  /**
+   * How long one instance lives. `scenario` gives each scenario a new one. `worker` (also called `singleton`) shares
+   * one between the scenarios of a worker, `feature` between those of a file, and `run` between all workers.
+   * `prototype` gives a new one for each use. Any other name comes from `registerScope`.
+   */
+  scope?: 'run' | 'worker' | 'singleton' | 'feature' | 'scenario' | 'prototype' | (string & {})
   /** Further classes or tokens that the bean answers to. */
   as?: Key | readonly Key[]
-  /** Selects the bean through `named()`. */
+  /** A name by which `named()` selects the bean among several of one type. */
   name?: string
   /** Wins when several beans answer to one key. */
   primary?: boolean
-  /** `'ci'` or `'!ci'`. With a list, one match is enough. */
+  /**
+   * Declares the bean only while a profile is active (`'ci'`), or is not (`'!ci'`). With a list, one match is enough.
+   */
   profile?: string | readonly string[]
-  /** Built when its scope opens instead of on first use. */
+  /** Builds the bean when its scope opens, instead of on first use. */
   eager?: boolean
-  /** When holders receive a proxy instead of the real object. The default, `auto`: when they outlive it. */
+  /**
+   * Whether other beans get a proxy that finds the current instance, in place of the real object. With the default,
+   * `auto`, they do if they outlive it.
+   */
   proxy?: 'auto' | 'always' | 'never'
   /** Makes its proxies callable, or arrays. A class that extends `Function` or `Array` implies it. */
   shape?: 'function' | 'array'
-  /** Scenarios that can reach the bean overlap no other holder of these locks. */
+  /** A scenario that can reach the bean never runs beside another that holds one of these locks. */
   lock?: string | readonly string[]
-  /** Scenarios that can reach the bean overlap only other readers of these locks. */
+  /** A scenario that can reach the bean may run beside other readers of these locks, but not beside a writer. */
   readLock?: string | readonly string[]
   /** Tells the audit that the whole bean, or the listed fields, are meant to change. */
   mutable?: boolean | readonly string[]
+  /**
+   * Says that starting this bean writes to the beans with a `reset` that it depends on, as a server does to its
+   * database. Other beans and steps then get those only after this one has started.
+   */
+  prepares?: boolean
+}
+
+/**
+ * Makes a worker's bean fresh after each scenario, without building it again: a function, or the name of one of its
+ * methods. If it fails, or takes longer than the `disposeTimeout`, the bean and its holders are built again.
+ *
+ * @example
+ * ```ts
+ * import { defineBean } from 'cucumber-scenario-scope'
+ *
+ * export const cache = defineBean({ scope: 'worker', useFactory: () => new Map<string, string>(), reset: 'clear' })
+ * ```
+ */
+export type Resetter<T> = ((bean: T) => unknown) | string
+
+/** The option `reset`, for a bean of type `T`. */
+export interface ResetOption<T> {
+  /** Makes a worker's bean fresh after each scenario. Other scopes refuse it. */
+  reset?: Resetter<T>
 }
 
 /**
@@ -39,8 +72,11 @@ export type Disposer<T> = ((bean: T) => unknown) | string | boolean
 
 /** What a post-processor is told about a bean. */
 export interface BeanInfo {
+  /** The class or token that the bean was declared for. */
   readonly key: Key
+  /** The `name` that the bean was declared with, if any. */
   readonly name: string | undefined
+  /** The name of the bean's scope. */
   readonly scope: string
 }
 
@@ -114,6 +150,7 @@ export interface Definition extends Omit<BeanOptions, 'as'> {
   readonly label: string
   readonly recipe: Recipe
   readonly dispose?: Disposer<never>
+  readonly reset?: Resetter<never>
   readonly site: CallSite | string
   /** The `@Configuration` class, whose profile applies too. */
   readonly parent: Definition | undefined
@@ -132,6 +169,9 @@ const LOCK_NAMES = rule('a name without spaces or @, or a list of such names', (
 export const LOCK_RULES: Rules = { lock: LOCK_NAMES, readLock: LOCK_NAMES }
 
 /** @internal */
+export const RESETTER = rule('a function or a method name', (value) => FUNCTION.accepts(value) || TEXT.accepts(value))
+
+/** @internal */
 export const BEAN_RULES: Rules = {
   scope: TEXT,
   inject: LIST,
@@ -144,6 +184,8 @@ export const BEAN_RULES: Rules = {
   shape: oneOf('function', 'array'),
   ...LOCK_RULES,
   mutable: rule('true, false or a list of field names', (value) => FLAG.accepts(value) || LIST.accepts(value)),
+  reset: RESETTER,
+  prepares: FLAG,
 }
 
 /** @internal */
@@ -155,7 +197,7 @@ export const DISPOSER = rule('a function, a method name, true or false', (value)
 export function definitionOf(
   provide: unknown,
   recipe: Recipe,
-  options: BeanOptions & { dispose?: Disposer<never> },
+  options: BeanOptions & ResetOption<never> & { dispose?: Disposer<never> },
   site: CallSite | string,
 ): Definition {
   const base = nameOf((recipe.kind === 'class' && recipe.type) || provide)
@@ -185,6 +227,8 @@ export function definitionOf(
     readLock: options.readLock,
     mutable: options.mutable,
     dispose: options.dispose,
+    reset: options.reset,
+    prepares: options.prepares,
     parent: undefined,
     internal: false,
     fallback: false,

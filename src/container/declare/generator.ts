@@ -1,6 +1,6 @@
 // A bean whose set-up and clean-up are one generator function, with the bean yielded between them.
 import { types } from 'node:util'
-import type { CallSite } from '../../platform/call-site'
+import type { CallSite } from '../../platform/source/call-site'
 import { DefinitionError } from '../errors'
 import type { Construction, Recipe } from './definition'
 

@@ -1,15 +1,17 @@
 // A bean that is a function from a key to the one instance for that key.
-import { CallSite } from '../../platform/call-site'
+import { CallSite } from '../../platform/source/call-site'
 import { DefinitionError } from '../errors'
 import { recipeOf, requireScope, type BeanGenerator, type UncheckedSpec } from './bean-spec'
 import {
   definitionOf,
   DISPOSER,
   LOCK_RULES,
+  RESETTER,
   type BeanOptions,
   type Construction,
   type Disposer,
   type Recipe,
+  type ResetOption,
 } from './definition'
 import type { Injectable, InjectedArguments } from './dependencies'
 import type { Token } from './keys'
@@ -24,7 +26,8 @@ export type KeyedBeanSpec<T, D extends readonly Injectable[] = readonly []> = Pi
 > & {
   scope: NonNullable<BeanOptions['scope']>
   inject?: D
-} & (
+} & ResetOption<T> &
+  (
     | { useFactory: (...args: [...InjectedArguments<D>, key: string]) => T | Promise<T>; dispose?: Disposer<T> }
     | { useGenerator: (...args: [...InjectedArguments<D>, key: string]) => BeanGenerator<T> }
   )
@@ -38,17 +41,31 @@ const RULES = {
   useFactory: FUNCTION,
   useGenerator: FUNCTION,
   dispose: DISPOSER,
+  reset: RESETTER,
   ...LOCK_RULES,
 }
 
-/** Declares one instance for each key, within a scope. Returns the token of the function that gives it. */
+/**
+ * Declares a bean that has one instance for each key within its scope, such as a session for each user. Returns the
+ * token of a function that gives the instance for a key.
+ *
+ * @example
+ * ```ts
+ * import { defineKeyedBean, stepsWith } from 'cucumber-scenario-scope'
+ *
+ * const basketOf = defineKeyedBean({ scope: 'scenario', useFactory: (owner) => ({ owner, items: 0 }) })
+ * const { When } = stepsWith({ basketOf })
+ *
+ * When('{word} adds an item', async ({ basketOf }, name) => (await basketOf(name)).items++)
+ * ```
+ */
 export function defineKeyedBean<T, const D extends readonly Injectable[] = readonly []>(
   spec: KeyedBeanSpec<T, D>,
 ): Token<(key: string) => Promise<T>> {
   const site = new CallSite(defineKeyedBean)
   checkOptions('defineKeyedBean', site, spec, RULES)
   const provide = tokenFor<(key: string) => Promise<T>>(site)
-  const { dispose, inject = [], scope, profile, lock, readLock } = spec as UncheckedSpec
+  const { dispose, reset, inject = [], scope, profile, lock, readLock } = spec as UncheckedSpec
   requireScope(provide, spec, site)
   if ('useFactory' in spec === 'useGenerator' in spec) {
     throw new DefinitionError(
@@ -71,7 +88,7 @@ export function defineKeyedBean<T, const D extends readonly Injectable[] = reado
         throw new DefinitionError(`${provide.name} (${site}) was given a key that is ${typeof key}.`, 'give a string.')
       if (!instances.has(key)) {
         const recipe: Recipe = { ...each, inject: [], create: (_none, part) => each.create([...args, key], part) }
-        const building = construction.buildPart(definitionOf(provide, recipe, { name: key, dispose }, site))
+        const building = construction.buildPart(definitionOf(provide, recipe, { name: key, dispose, reset }, site))
         instances.set(key, building)
         // Those who are waiting share the failure, and the next caller tries again.
         building.catch(() => instances.delete(key))
@@ -80,7 +97,9 @@ export function defineKeyedBean<T, const D extends readonly Injectable[] = reado
     }
   }
   const recipe: Recipe = { kind: 'factory', inject, declared: each.declared, isPlumbing: true, create }
-  const options = { scope, profile, lock, readLock, shape: 'function', mutable: true } as const
+  // Each instance has the real reset. This one is there for the start-up check of the scope.
+  const ownReset = reset && ((): void => {})
+  const options = { scope, profile, lock, readLock, reset: ownReset, shape: 'function', mutable: true } as const
   declareBean({ ...definitionOf(provide, recipe, options, site), internal: true }, provide)
   return provide
 }

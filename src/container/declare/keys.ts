@@ -8,6 +8,7 @@ export type Class<T = unknown> = abstract new (...args: never) => T
 export class Token<T = unknown> {
   /** Carries the type only; it has no value at run time. */
   declare readonly tokenType: T
+  /** The name that messages use for it. */
   readonly name: string
 
   /** @internal */

@@ -1,7 +1,7 @@
 // Checks options where they are written. An option that would do nothing is refused rather than ignored.
-import { CallSite } from '../../platform/call-site'
-import { LONGEST_TIMER } from '../../platform/timers'
-import { warnOnce } from '../../platform/warn'
+import { CallSite } from '../../platform/source/call-site'
+import { LONGEST_TIMER } from '../../platform/process/timers'
+import { warnOnce } from '../../platform/process/warn'
 import { DefinitionError } from '../errors'
 
 export interface Rule {

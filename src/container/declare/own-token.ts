@@ -1,5 +1,5 @@
 // The token of a bean that was declared without `provide`.
-import type { CallSite } from '../../platform/call-site'
+import type { CallSite } from '../../platform/source/call-site'
 import { Token } from './keys'
 
 /** Named after the variable that the call is assigned to, where the source shows one. */

@@ -1,5 +1,5 @@
 // How users add a scope of their own.
-import { CallSite } from '../../platform/call-site'
+import { CallSite } from '../../platform/source/call-site'
 import { DefinitionError } from '../errors'
 import { isKey, type Key } from './keys'
 import { checkOptions, TEXT } from './options'
@@ -9,7 +9,7 @@ import type { Scope } from './scope'
 const BUILT_IN = ['singleton', 'prototype', 'feature', 'scenario']
 
 /**
- * Adds a scope. Give a `Scope`, or the key of a singleton bean that is one, or the name of another scope to make this
+ * Adds a scope. Give a `Scope`, or the key of a worker's bean that is one, or the name of another scope to make this
  * name mean that one. `within` names a scope that always outlives this one.
  */
 export function registerScope(

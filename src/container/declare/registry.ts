@@ -1,11 +1,11 @@
 // Everything that has been declared so far.
-import { PACKAGE_FOLDER } from '../../platform/stack'
-import type { CallSite } from '../../platform/call-site'
-import { evaluatingModule, withoutEvicted, type EvaluatedModule } from '../../platform/evaluating-module'
+import { PACKAGE_FOLDER } from '../../platform/package-folder'
+import type { CallSite } from '../../platform/source/call-site'
+import { evaluatingModule, withoutEvicted, type EvaluatedModule } from '../../platform/source/evaluating-module'
 import { DefinitionError } from '../errors'
 import type { Definition, PostProcessor } from './definition'
 import type { Class, Key } from './keys'
-import type { Member } from './member'
+import type { Member } from './decorators/member'
 import type { ScopeSource } from './scope'
 
 /** A handle on what `defineBean`, `defineBeans`, `definePostProcessor`, `registerScope` or `override` declared. */
@@ -17,7 +17,7 @@ export class Declaration {
 export type Condition = (tags: readonly string[]) => boolean
 
 /** @internal */
-export type Entry =
+export type RegistryEntry =
   | { readonly kind: 'beans'; definitions(environment: unknown): readonly Definition[] }
   | { readonly kind: 'processor'; readonly process: PostProcessor }
   | { readonly kind: 'scope'; readonly name: string; readonly source: ScopeSource; readonly site: CallSite | string }
@@ -29,11 +29,11 @@ export type Entry =
 export const registry = {
   entries: [] as {
     readonly owner: Key | Declaration
-    readonly entry: Entry
+    readonly entry: RegistryEntry
     readonly module: EvaluatedModule | undefined
   }[],
   /** Part of every container. A user's own entry of the same name replaces one of these. */
-  defaults: [] as Entry[],
+  defaults: [] as RegistryEntry[],
   /** Decorated members, by class or by the metadata object of a class. */
   members: new WeakMap<object, Member[]>(),
   /** Members that do nothing until their class gets the decorator named here. */
@@ -42,6 +42,8 @@ export const registry = {
   injectLists: new WeakMap<Class, readonly unknown[]>(),
   /** The beans with a `shape`, for proxies that are made before there is a graph. */
   shaped: [] as Definition[],
+  /** Whether it may pay to build a graph in the coordinator before a worker asks for anything. */
+  hasEagerRunBeans: false,
 }
 
 /** @internal The folder of every copy of this library in the process. Each has a registry of its own. */
@@ -50,7 +52,7 @@ export const loadedCopies = ((globalThis as Record<symbol, Set<string>>)[Symbol.
 loadedCopies.add(PACKAGE_FOLDER)
 
 /** @internal */
-export function declare(entry: Entry, owner: Key | Declaration = new Declaration()): Declaration {
+export function declare(entry: RegistryEntry, owner: Key | Declaration = new Declaration()): Declaration {
   registry.entries.push({ owner, entry, module: evaluatingModule() })
   return owner as Declaration
 }
@@ -66,6 +68,7 @@ export function declareBean(definition: Definition, owner?: Key | Declaration): 
 /** @internal */
 export function declareBeans(definitions: readonly Definition[], owner?: Key | Declaration): Declaration {
   registry.shaped.push(...definitions.filter(({ shape }) => shape))
+  registry.hasEagerRunBeans ||= definitions.some(({ eager, scope }) => eager && scope === 'run')
   return declare({ kind: 'beans', definitions: () => definitions }, owner)
 }
 

@@ -1,9 +1,9 @@
 // Finds the methods that start and dispose an instance.
 import { types } from 'node:util'
 import type { Definition } from '../declare/definition'
-import { allMembers, methodOf } from '../declare/inheritance'
+import { allMembers, methodOf } from '../declare/decorators/inheritance'
 import type { Class } from '../declare/keys'
-import type { Member, Method } from '../declare/member'
+import type { Member, Method } from '../declare/decorators/member'
 import { DefinitionError } from '../errors'
 
 export interface Lifecycle {
@@ -47,7 +47,7 @@ export function disposersOf(
   const last =
     dispose === undefined || dispose === true
       ? own && (object?.[Symbol.asyncDispose] ?? object?.[Symbol.dispose])
-      : chosenDisposer(object, dispose, definition)
+      : chosenMethod(object, dispose, definition, 'dispose')
   return last || own?.stop.length ? withDecorated(instance, own, last) : undefined
 }
 
@@ -56,13 +56,15 @@ function withDecorated(instance: unknown, own: Lifecycle | undefined, last: Meth
   return [...new Set(last ? [...decorated, last] : decorated)]
 }
 
-function chosenDisposer(
-  object: Record<PropertyKey, Method | undefined> | undefined,
-  dispose: string | ((bean: never) => unknown),
+/** What the option `dispose` or `reset` means for one instance. */
+export function chosenMethod(
+  instance: unknown,
+  option: string | ((bean: never) => unknown),
   { label, site }: Definition,
+  purpose: 'dispose' | 'reset',
 ): Method {
-  if (typeof dispose === 'function') return () => dispose(object as never)
-  const method = object?.[dispose]
+  if (typeof option === 'function') return () => option(instance as never)
+  const method = (instance as Record<string, Method | undefined> | undefined)?.[option]
   if (typeof method === 'function') return method
-  throw new DefinitionError(`${label} has no method "${dispose}" to dispose it (${site}).`, 'correct the name.')
+  throw new DefinitionError(`${label} has no method "${option}" to ${purpose} it (${site}).`, 'correct the name.')
 }

@@ -3,7 +3,7 @@ import { Container } from '../declare/container'
 import type { Definition, PostProcessor } from '../declare/definition'
 import { requestOf, type Request } from '../declare/dependencies'
 import { isKey, nameOf, type Key } from '../declare/keys'
-import type { Condition, Entry } from '../declare/registry'
+import type { Condition, RegistryEntry } from '../declare/registry'
 import { DefinitionError, ScenarioScopeError } from '../errors'
 import { asyncStartOf } from './bean-methods'
 import { choose, describeHolder, type Caller, type Holder } from './lookup'
@@ -13,11 +13,8 @@ import type { ScopeBinding } from './scope-binding'
 import { argumentsOf, injectedFields } from './signature'
 
 const NOTHING: Edge = { kind: 'constant', value: undefined }
-/** Playwright's words. */
-const FOREIGN_SCOPES = new Map([
-  ['worker', "write scope: 'singleton'. A singleton is one for each worker."],
-  ['test', "write scope: 'scenario'."],
-])
+/** Playwright's word. */
+const FOREIGN_SCOPES = new Map([['test', "write scope: 'scenario'."]])
 
 export class Graph {
   readonly plans: Plan[] = []
@@ -53,7 +50,7 @@ export class Graph {
     for (const plan of this.plans.slice(start)) this.#compile(plan)
   }
 
-  addOverride({ definition, condition }: Entry & { kind: 'override' }): void {
+  addOverride({ definition, condition }: RegistryEntry & { kind: 'override' }): void {
     this.attempt(() => {
       const plan = this.replacement(definition)
       plan.replaces?.replacements.push(plan)
@@ -133,6 +130,9 @@ export class Graph {
       this.#problems.push(() => new DefinitionError(`${label} (${site}) has the unknown scope "${scope}".`, fix))
     }
     const plan = new Plan(definition, this.scopes.get(scope))
+    if (definition.reset && this.scopes.has(scope) && plan.scope?.name !== 'singleton') {
+      this.#problems.push(() => misplacedReset(plan, scope))
+    }
     plan.number = this.plans.push(plan) - 1
     this.#byDefinition.set(definition, plan)
     if (plan.scope?.isRun) this.plans.push(planStandIn(plan, this.scopes.get('singleton')))
@@ -206,6 +206,13 @@ export class Graph {
     const target = choose(request, candidates, holder, this.#inactive)
     return target ? link(mode === 'provider' ? 'provider' : 'bean', target) : NOTHING
   }
+}
+
+function misplacedReset(plan: Plan, scope: string): DefinitionError {
+  return new DefinitionError(
+    `${plan} has the scope "${scope}", but only a bean that is built once for each worker can have a reset.`,
+    `give it scope: '${scope === 'worker' ? 'singleton' : 'worker'}', or remove reset.`,
+  )
 }
 
 function thrownBy(work: () => unknown): ScenarioScopeError | undefined {

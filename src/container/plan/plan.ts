@@ -1,6 +1,6 @@
 // How to build one bean, worked out once per container so that a scenario only follows it.
 import type { Definition } from '../declare/definition'
-import type { Member } from '../declare/member'
+import type { Member } from '../declare/decorators/member'
 import type { Lifecycle } from './bean-methods'
 import type { ScopeBinding } from './scope-binding'
 
@@ -56,6 +56,14 @@ export class Plan {
   replacementPosition: number | undefined = undefined
   /** Of a class recipe. */
   lifecycle: Lifecycle | undefined = undefined
+  /** Of a bean that `prepares`: the beans that its start writes to. */
+  prepared: readonly Plan[] | undefined = undefined
+  /** The beans that prepare something that this one can reach, and so start before it. */
+  preparers: readonly Plan[] | undefined = undefined
+  /** Those of them that cannot start first. A scenario that asks the container for this bean waits for them too. */
+  laterPreparers: readonly Plan[] | undefined = undefined
+  /** What it took from its providers while it was being built, and so may hold. */
+  taken: Set<Plan> | undefined = undefined
   /** Cache of `asyncBeansBehindProxies`. */
   awaited: readonly Plan[] | undefined = undefined
 

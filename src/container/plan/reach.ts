@@ -47,15 +47,22 @@ export function joinGroup(group: Group, members: readonly Plan[]): void {
 
 /**
  * A proxy cannot wait, so the async beans behind one have to be started before it is used. Those that are injected
- * directly are not listed, because building their holder waits for them anyway.
+ * directly are not listed, because building their holder waits for them anyway. Its preparers are listed too.
  */
 export function asyncBeansBehindProxies(plan: Plan, overrides?: ReadonlyMap<Plan, Plan>): readonly Plan[] {
   if (overrides) return search(plan, overrides)
-  return (plan.awaited ??= plan.group.reachesAsync && plan.group.reachesProxy ? search(plan) : NONE)
+  return (plan.awaited ??= plan.group.reachesAsync && plan.group.reachesProxy ? search(plan) : (plan.preparers ?? NONE))
+}
+
+/** The plan itself, and every bean that it depends on in any way, however indirectly. */
+export function reachedFrom(start: Plan): Set<Plan> {
+  const reached = new Set([start])
+  for (const plan of reached) for (const { target } of (plan.standsInFor ?? plan).links) reached.add(target)
+  return reached
 }
 
 function search(start: Plan, overrides?: ReadonlyMap<Plan, Plan>): Plan[] {
-  const found = new Set<Plan>()
+  const found = new Set(start.preparers?.filter((preparer) => !overrides?.has(preparer)))
   const seen = new Map<Plan, Set<Way>>()
   const queue: [Plan, Way][] = [[start, Way.Direct]]
   for (const [plan, way] of queue) {

@@ -1,6 +1,6 @@
 // Which scope outlives which.
 import type { Container } from '../declare/container'
-import type { Entry } from '../declare/registry'
+import type { RegistryEntry } from '../declare/registry'
 import { DefinitionError } from '../errors'
 import type { Plan } from './plan'
 
@@ -31,7 +31,7 @@ export class ScopeBinding {
 
 /** Resolves aliases and `within`. `prototype`, and any alias of it, maps to `undefined`. */
 export function bindScopes(
-  entries: ReadonlyMap<string, Entry & { kind: 'scope' }>,
+  entries: ReadonlyMap<string, RegistryEntry & { kind: 'scope' }>,
   report: (problem: DefinitionError) => void,
 ): Map<string, ScopeBinding | undefined> {
   const singleton = new ScopeBinding('singleton', undefined)

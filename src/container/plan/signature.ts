@@ -1,8 +1,8 @@
 // Finds what a constructor or factory needs: from its `inject` list, `@Inject` parameters or emitted metadata.
-import type { InjectNote } from '../declare/decorators'
-import { allMembers, lineage, ownMembers } from '../declare/inheritance'
+import type { InjectNote } from '../declare/decorators/decorators'
+import { allMembers, lineage, ownMembers } from '../declare/decorators/inheritance'
 import type { Class } from '../declare/keys'
-import type { Member } from '../declare/member'
+import type { Member } from '../declare/decorators/member'
 import { registry } from '../declare/registry'
 import { count, DefinitionError } from '../errors'
 import type { Plan } from './plan'

@@ -2,18 +2,19 @@
 // Closures stay out of the functions on the synchronous path: each would cost an allocation even when it is not used.
 import { types } from 'node:util'
 import { isAwaitable } from '../../platform/awaitable'
-import { borrowStack } from '../../platform/stack'
+import { borrowStack } from '../../platform/source/stack'
 import type { Recipe } from '../declare/definition'
 import type { Key } from '../declare/keys'
-import type { Member, Method } from '../declare/member'
+import type { Member, Method } from '../declare/decorators/member'
 import type { Subject } from '../declare/subject'
-import { BeanCreationError, describeError, ScenarioScopeError } from '../errors'
+import { BeanCreationError, describeError, ScenarioScopeError, sharedFailures } from '../errors'
 import { disposersOf, lifecycleOf, type Lifecycle } from '../plan/bean-methods'
 import type { Edge, Plan } from '../plan/plan'
 import { asyncBeansBehindProxies } from '../plan/reach'
 import { disposeLate } from './disposal'
 import { Later, supply } from './injection'
-import { checkShape } from './proxy-warnings'
+import { checkShape } from './proxy/warnings'
+import { enlistForResets } from './reset'
 import { Slot } from './slot'
 import type { Store } from './store'
 
@@ -187,6 +188,7 @@ function finish(slot: Slot): undefined {
   const { plan, store } = slot
   if (store.closed) throw store.closedError(plan)
   slot.value = store.runtime.graph.processors.length > 0 ? postProcess(slot) : slot.instance
+  if (plan.definition.reset) enlistForResets(slot)
   slot.ready = true
   if (plan.isProxied) checkShape(plan, slot.value, plan.definition.shape)
   if (plan.scope) slot.requester = undefined
@@ -230,10 +232,15 @@ function abandon(slot: Slot, error: unknown): unknown {
   const { plan, store } = slot
   store.slots.remove(slot)
   if (slot.disposers && !store.closed) store.disposables.push(slot)
-  if (error instanceof ScenarioScopeError) return error
+  const failure = error instanceof ScenarioScopeError ? error : creationError(slot, error)
+  if (plan.scope && !store.parent) sharedFailures.add(failure)
+  return failure
+}
+
+function creationError(slot: Slot, error: unknown): BeanCreationError {
   const failure = new BeanCreationError(
-    `${plan} could not be built: ${describeError(error)}\nPath: ${slot.path().join(' -> ')}`,
-    `correct what the constructor, factory or @PostConstruct method of ${plan.label} throws.`,
+    `${slot.plan} could not be built: ${describeError(error)}\nPath: ${slot.path().join(' -> ')}`,
+    `correct what the constructor, factory or @PostConstruct method of ${slot.plan.label} throws.`,
     { cause: error },
   )
   return borrowStack(failure, error)

@@ -1,7 +1,7 @@
 // Disposes beans: dependents first, one at a time, and no failure stops the rest.
 import { isAwaitable } from '../../platform/awaitable'
-import { withDeadline } from '../../platform/timers'
-import { warn } from '../../platform/warn'
+import { withDeadline } from '../../platform/process/timers'
+import { warn } from '../../platform/process/warn'
 import { DisposalError, type DisposalFailure } from '../errors'
 import type { Group } from '../plan/plan'
 import type { Slot } from './slot'
@@ -74,7 +74,7 @@ async function dispose(slot: Slot, failures: DisposalFailure[]): Promise<void> {
 }
 
 /** Keeps the order of creation, except that a bean first used through a proxy moves ahead of its holders. */
-function dependenciesFirst(slots: readonly Slot[]): Slot[] {
+export function dependenciesFirst(slots: readonly Slot[]): Slot[] {
   if (slots.length === 1) return [...slots]
   const members = new Map<Group, Slot[]>()
   for (const slot of slots) {

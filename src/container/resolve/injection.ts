@@ -3,8 +3,8 @@ import type { Definition } from '../declare/definition'
 import type { Provider } from '../declare/dependencies'
 import { DefinitionError, LifetimeError, MissingBeanError } from '../errors'
 import type { Edge, Link, Plan } from '../plan/plan'
-import { createProxy } from './proxy'
-import { noticeCapture } from './proxy-warnings'
+import { createProxy } from './proxy/proxy'
+import { noticeCapture } from './proxy/warnings'
 import type { Slot } from './slot'
 import type { Store } from './store'
 import { prepare } from './warm-up'
@@ -153,6 +153,9 @@ function ownPrototype(link: Link, store: Store, holder: Slot | undefined): () =>
 function providerFor(link: Link, store: Store, holder: Slot | undefined): Provider<unknown> {
   const locate = (args: unknown[]): Slot => {
     noticeCapture(store, link.target, holder)
+    if (holder && !holder.ready && link.target.scope?.encloses(store.scope)) {
+      ;(holder.plan.taken ??= new Set()).add(link.target)
+    }
     if (args.length === 0 || !link.target.scope) return store.locate(link, holder, args)
     throw new DefinitionError(
       `${link.target} was given run-time arguments, but its scope shares one instance.`,

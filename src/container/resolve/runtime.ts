@@ -2,23 +2,24 @@
 import { AsyncResource } from 'node:async_hooks'
 import type { Container } from '../declare/container'
 import { isKey } from '../declare/keys'
-import type { Entry } from '../declare/registry'
+import type { RegistryEntry } from '../declare/registry'
 import type { Scope } from '../declare/scope'
 import { DefinitionError, WiringError, type DisposalFailure, type ScenarioScopeError } from '../errors'
 import { Graph } from '../plan/graph'
 import { checkGraph } from '../plan/graph-check'
 import type { Plan } from '../plan/plan'
+import { orderPreparers } from '../plan/preparers'
 import { groupPlans, joinGroup } from '../plan/reach'
 import { checkRunBeans } from '../plan/run-scope'
 import { bindScopes, type ScopeBinding } from '../plan/scope-binding'
-import { checkDeclaredShape, type Capture } from './proxy-warnings'
+import { checkDeclaredShape, type Capture } from './proxy/warnings'
 import type { Slot } from './slot'
 import { Store } from './store'
 
 export interface RuntimeOptions {
   /** The library's own entries, and the user's, which replace a default scope of the same name. */
-  readonly defaults: readonly Entry[]
-  readonly entries: readonly Entry[]
+  readonly defaults: readonly RegistryEntry[]
+  readonly entries: readonly RegistryEntry[]
   /** The name of the scope whose containers carry overrides. */
   readonly swapScope: string
   readonly profiles: readonly string[]
@@ -45,12 +46,14 @@ export class Runtime {
   /** May refuse a bean to code that did not declare that it needs it. */
   guard: ((target: Plan) => void) | undefined = undefined
   readonly starting = new Set<Slot>()
+  /** The beans of the root that have been built and have a `reset`. */
+  resettable: Slot[] = []
   /** Instances whose lifecycle some bean already runs. */
   readonly managed = new WeakSet<object>()
   /** Sees each bean as it becomes ready. */
   observe: ((slot: Slot) => void) | undefined = undefined
-  /** Is called as a bean's own start or disposal begins, and the result when it has ended. */
-  time: ((kind: 'start' | 'dispose', slot: Slot) => () => void) | undefined = undefined
+  /** Is called as a bean's own start, reset or disposal begins, and the result when it has ended. */
+  time: ((kind: 'start' | 'reset' | 'dispose', slot: Slot) => () => void) | undefined = undefined
   /** Encloses the start and the disposal of each bean that outlives the swap scope. */
   aroundLongerLived: (<T>(work: () => T) => T) | undefined = undefined
   /** The bean outside the swap scope whose constructor, factory or start method is on the stack. */
@@ -79,6 +82,7 @@ export class Runtime {
 
     groupPlans(graph.plans)
     for (const { plan } of graph.overrides) joinGroup((plan.replaces ?? plan).group, [plan])
+    orderPreparers(graph.allPlans())
     this.graph = graph
     this.startTimeout = options.startTimeout
     this.disposeTimeout = options.disposeTimeout
@@ -102,7 +106,7 @@ export class Runtime {
   }
 }
 
-function fill(graph: Graph, entries: readonly Entry[], environment: unknown): void {
+function fill(graph: Graph, entries: readonly RegistryEntry[], environment: unknown): void {
   graph.add(
     entries.flatMap((entry) => (entry.kind === 'beans' && graph.attempt(() => entry.definitions(environment))) || []),
   )
@@ -118,8 +122,11 @@ function fill(graph: Graph, entries: readonly Entry[], environment: unknown): vo
   }
 }
 
-function scopesByName(options: RuntimeOptions, problems: ScenarioScopeError[]): Map<string, Entry & { kind: 'scope' }> {
-  const scopes = new Map<string, Entry & { kind: 'scope' }>()
+function scopesByName(
+  options: RuntimeOptions,
+  problems: ScenarioScopeError[],
+): Map<string, RegistryEntry & { kind: 'scope' }> {
+  const scopes = new Map<string, RegistryEntry & { kind: 'scope' }>()
   for (const entry of [...options.defaults, ...options.entries]) {
     if (entry.kind !== 'scope') continue
     const earlier = scopes.get(entry.name)
@@ -132,7 +139,7 @@ function scopesByName(options: RuntimeOptions, problems: ScenarioScopeError[]): 
   return scopes
 }
 
-function connectScope(graph: Graph, { name, source, site }: Entry & { kind: 'scope' }): void {
+function connectScope(graph: Graph, { name, source, site }: RegistryEntry & { kind: 'scope' }): void {
   if ('aliasOf' in source) return
   const binding = graph.scopes.get(name) as ScopeBinding
   const { scope } = source

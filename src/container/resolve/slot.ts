@@ -1,6 +1,6 @@
 // One instance and its state. Instances travel in slots, never in promises: a step class may have a method named `then`.
 import type { Construction, Definition } from '../declare/definition'
-import type { Method } from '../declare/member'
+import type { Method } from '../declare/decorators/member'
 import { AsyncBeanError, CircularDependencyError } from '../errors'
 import { Plan } from '../plan/plan'
 import { callBeanMethod } from './injection'

@@ -17,12 +17,12 @@ import { injectedFields } from '../plan/signature'
 import { create } from './build'
 import { awaitStartingBeans, disposeBeans } from './disposal'
 import { supply } from './injection'
-import { noticeCapture } from './proxy-warnings'
+import { noticeCapture } from './proxy/warnings'
 import { refresh } from './refresh'
 import type { Runtime } from './runtime'
 import type { Slot } from './slot'
 import { SlotTable } from './slot-table'
-import { prepare, startEager } from './warm-up'
+import { prepare, startAll, startEager } from './warm-up'
 
 export class Store extends Container {
   readonly slots: SlotTable
@@ -72,6 +72,8 @@ export class Store extends Container {
     if (edge.kind !== 'bean' && edge.kind !== 'all') return this.get(dependency)
     const slots = linksOf(edge).map((link) => this.fetch(link))
     await Promise.all(slots.map((slot) => prepare(this, slot)))
+    // Through the root, a preparer may be the one who asks.
+    if (this.parent) for (const { plan } of slots) if (plan.laterPreparers) await startAll(this, plan.laterPreparers)
     const values = slots.map(({ value }) => value)
     return (edge.kind === 'all' ? values : values[0]) as T
   }

@@ -1,6 +1,7 @@
 // Starts beans ahead of their use: the eager ones of a scope, and the async ones that a proxy could not wait for.
-import { withDeadline } from '../../platform/timers'
+import { withDeadline } from '../../platform/process/timers'
 import { AsyncBeanError } from '../errors'
+import type { Plan } from '../plan/plan'
 import { asyncBeansBehindProxies } from '../plan/reach'
 import { settle } from './build'
 import type { Slot } from './slot'
@@ -37,4 +38,10 @@ export function prepare(store: Store, slot: Slot): Promise<void> | undefined {
     if (started?.starting) (waits ??= []).push(started)
   }
   return waits && settle(waits)
+}
+
+/** Starts those of the beans whose scope is open, and that no override has replaced. */
+export function startAll(store: Store, plans: readonly Plan[]): Promise<void> {
+  const wanted = plans.filter((plan) => store.effective(plan) === plan)
+  return settle(wanted.flatMap((plan) => (plan.scope && store.active(plan.scope)?.obtain(plan, undefined)) ?? []))
 }

@@ -7,15 +7,28 @@ import { ScopeNotActiveError } from '../../container/errors'
 import type { Graph } from '../../container/plan/graph'
 import type { Edge } from '../../container/plan/plan'
 import { proxyFor } from '../../container/resolve/injection'
-import { createProxy, unwrap } from '../../container/resolve/proxy'
-import { checkShape } from '../../container/resolve/proxy-warnings'
+import { createProxy, unwrap } from '../../container/resolve/proxy/proxy'
+import { checkShape } from '../../container/resolve/proxy/warnings'
 import type { Store } from '../../container/resolve/store'
-import { CallSite } from '../../platform/call-site'
+import { CallSite } from '../../platform/source/call-site'
 import { contextAttempt } from '../../scenario/current-attempt'
 import { install } from '../lifecycle/hooks/install'
 import { currentRun } from '../lifecycle/run/current-run'
 
-/** A proxy of the bean as the calling scenario sees it. May be made at module level, before any run. */
+/**
+ * Gives a plain Cucumber step a bean. The result is a proxy that finds the calling scenario's instance, so you may keep
+ * it at the top of a module.
+ *
+ * @example
+ * ```ts
+ * import { Given } from '@cucumber/cucumber'
+ * import { bean, StoryContext } from 'cucumber-scenario-scope'
+ *
+ * const story = bean(StoryContext)
+ *
+ * Given('a customer {word}', (name: string) => story.put(name, { name }))
+ * ```
+ */
 export function bean<T extends object>(dependency: Injectable<T>): T {
   const { key } = requestOf(dependency)
   const label = nameOf(key ?? 'a dependency')
@@ -55,7 +68,8 @@ function shapeOf(dependency: Injectable): BeanOptions['shape'] {
   return registry.shaped.find(answers)?.shape ?? impliedShape(key)
 }
 
-function currentStore(label: string): Store {
+/** @internal */
+export function currentStore(label: string): Store {
   const run = currentRun()
   const host = (run?.runner ?? (run?.context && run.runnerFor(run.context)))?.host
   const store = (contextAttempt() ?? host?.running)?.store ?? host?.root

@@ -1,4 +1,4 @@
 import { ScenarioScopeError } from '../../container/errors'
 
-/** None, or several, of the methods that share a step's wording apply to a scenario's tags. */
+/** Several steps have the same pattern, and a scenario's tags choose none of them, or more than one. */
 export class StepMatchError extends ScenarioScopeError {}

@@ -1,14 +1,12 @@
 // Turns a function of `stepsWith` into glue, and the names that it destructures into a bean.
-import { definitionOf, type Definition, type Recipe } from '../../container/declare/definition'
-import { token } from '../../container/declare/keys'
-import type { Member, Method } from '../../container/declare/member'
-import { declareBean } from '../../container/declare/registry'
+import type { Definition } from '../../container/declare/definition'
+import type { Member, Method } from '../../container/declare/decorators/member'
 import { DefinitionError } from '../../container/errors'
-import type { CallSite } from '../../platform/call-site'
-import { destructuredNames } from '../../platform/destructured-names'
+import type { CallSite } from '../../platform/source/call-site'
+import { destructuredNames } from '../../platform/source/destructured-names'
 import { install } from '../lifecycle/hooks/install'
 import { defineGlue } from './define-glue'
-import { bothTags, type GlueNote } from './glue'
+import { bothTags, declareStepBean, type GlueNote } from './glue'
 import type { StepsOptions } from './step-class'
 
 /** The arguments of one call of `stepsWith`. */
@@ -29,13 +27,12 @@ export function defineFunctionGlue(note: GlueNote, fn: Method, named: NamedBeans
   const wanted = destructuredNames(fn) ?? known
   for (const name of wanted)
     if (!known.includes(name)) support.problems.push(unknownName(name, `${label} (${site})`, named))
-  const definition = definitionFor(
+  const definition = declareBeansOf(
     wanted.filter((name) => known.includes(name)),
     label,
-    site,
+    note,
     named,
   )
-  declareBean(definition)
   support.functions.push(fn)
   const member: Member<GlueNote> = {
     ...{ note, placement: 'method', key: label, isStatic: false, className: undefined, method: fn },
@@ -48,7 +45,7 @@ export function defineFunctionGlue(note: GlueNote, fn: Method, named: NamedBeans
   })
 }
 
-function definitionFor(names: readonly string[], label: string, site: CallSite, named: NamedBeans): Definition {
+function declareBeansOf(names: readonly string[], label: string, note: GlueNote, named: NamedBeans): Definition {
   let guard: object | undefined
   const create = (values: unknown[]): object => {
     const beans = Object.create((guard ??= guardOf(named, names))) as Record<string, unknown>
@@ -56,9 +53,7 @@ function definitionFor(names: readonly string[], label: string, site: CallSite, 
     return beans
   }
   const inject = names.map((name) => named.beans[name])
-  const recipe: Recipe = { kind: 'factory', inject, declared: create, isPlumbing: true, isStep: true, create }
-  const options = { scope: 'prototype', lock: named.lock, readLock: named.readLock }
-  return { ...definitionOf(token(label), recipe, options, site), internal: true }
+  return declareStepBean(label, note.site, [named, note.options], inject, create)
 }
 
 /** Should a function ever reach a name that was not read from its source, it gets an error and not `undefined`. */
@@ -84,7 +79,8 @@ function guardOf(named: NamedBeans, given: readonly string[]): object {
 }
 
 function unknownName(name: string, subject: string, { beans, site }: NamedBeans): DefinitionError {
-  const { nearestName } = require('../../platform/nearest-name') as typeof import('../../platform/nearest-name')
+  const { nearestName } =
+    require('../../platform/source/nearest-name') as typeof import('../../platform/source/nearest-name')
   const nearest = nearestName(name, Object.keys(beans))
   const fix = ['pickle', 'result', 'gherkinDocument', 'pickleStep'].includes(name)
     ? `Cucumber's own argument comes second: write (_, { ${name} }).`

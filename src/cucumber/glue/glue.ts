@@ -1,13 +1,14 @@
 // "Glue" is a step, a hook or a parameter type: a decorated method, or a function of `stepsWith`.
-import type { Definition } from '../../container/declare/definition'
-import { memberDecorator } from '../../container/declare/dialects'
-import { methodOf } from '../../container/declare/inheritance'
-import type { Class } from '../../container/declare/keys'
-import type { Member, Method, Note } from '../../container/declare/member'
+import { definitionOf, type BeanOptions, type Definition, type Recipe } from '../../container/declare/definition'
+import { memberDecorator } from '../../container/declare/decorators/dialects'
+import { methodOf } from '../../container/declare/decorators/inheritance'
+import { token, type Class } from '../../container/declare/keys'
+import type { Member, Method, Note } from '../../container/declare/decorators/member'
 import { rule } from '../../container/declare/options'
-import { registry } from '../../container/declare/registry'
-import type { CallSite } from '../../platform/call-site'
-import { isVariadic, parameterName } from '../../platform/parameters'
+import { declareBean, registry } from '../../container/declare/registry'
+import type { CallSite } from '../../platform/source/call-site'
+import { isVariadic, parameterName } from '../../platform/source/parameters'
+import { createStamp } from '../../platform/stamp'
 import { install } from '../lifecycle/hooks/install'
 
 export type StepKind = 'Given' | 'When' | 'Then'
@@ -15,7 +16,9 @@ export type ScenarioHookKind = 'Before' | 'After' | 'BeforeStep' | 'AfterStep'
 export type RunHookKind = 'BeforeAll' | 'AfterAll'
 export type GlueKind = StepKind | ScenarioHookKind | RunHookKind | 'ParameterType'
 
-export interface GlueOptions {
+export type Locks = Pick<BeanOptions, 'lock' | 'readLock'>
+
+export interface GlueOptions extends Locks {
   readonly tags?: string | undefined
   readonly timeout?: number | undefined
   readonly name?: string | undefined
@@ -45,6 +48,8 @@ export interface Glue {
   readonly tags: string | undefined
   /** What the method is called on, when that is not an instance. */
   readonly receiver: object | undefined
+  /** The bean that lists the injected arguments of a static method, which `arity` leaves out. */
+  readonly injected?: Definition | undefined
   /** It gets its bean as its first argument, which `arity` leaves out, and the World as `this`. */
   readonly isFunction: boolean
 }
@@ -75,6 +80,23 @@ export function glueOf(type: Class, definition: Definition, member: Member<GlueN
   }
 }
 
+/** Declares the bean that stands for one step, hook or transformer in the graph, which checks, starts and locks it. */
+export function declareStepBean(
+  label: string,
+  site: CallSite,
+  locks: readonly Locks[],
+  inject: readonly unknown[] = [],
+  create: (values: unknown[]) => unknown = (values): unknown => values,
+): Definition {
+  const names = (kind: keyof Locks): string[] | undefined =>
+    locks.some((own) => own[kind]) ? locks.flatMap((own) => own[kind] ?? []) : undefined
+  const recipe: Recipe = { kind: 'factory', inject, declared: create, isPlumbing: true, isStep: true, create }
+  const options = { scope: 'prototype', lock: names('lock'), readLock: names('readLock') }
+  const definition = { ...definitionOf(token(label), recipe, options, site), internal: true }
+  declareBean(definition)
+  return definition
+}
+
 export function bothTags(outer: string | undefined, own: string | undefined): string | undefined {
   return outer && own ? `(${outer}) and (${own})` : (outer ?? own)
 }
@@ -84,7 +106,30 @@ export function describeGlue({ label, member }: Glue): string {
 }
 
 export function describeCallback(glue: Glue): string {
-  const position = glue.signature.length - 1
-  const name = parameterName(glue.signature, position)
-  return `${describeGlue(glue)} has a spare parameter, ${name ?? `number ${position + 1}`}, which receives Cucumber's callback`
+  const signature = hiddenCallbackTaker(glue) ?? glue.signature
+  const name = parameterName(signature, signature.length - 1) ?? `number ${signature.length}`
+  return `${describeGlue(glue)} has a spare parameter, ${name}, which receives Cucumber's callback`
+}
+
+/** How many of Cucumber's arguments it takes in a call that has so many, the callback included. */
+export function arityOf(glue: Glue, argumentCount: number): number {
+  const { arity, isFunction } = glue
+  if (!arity && hiddenCallbackTaker(glue)?.length === argumentCount + (isFunction ? 2 : 1)) return argumentCount + 1
+  // The compiler lets a function leave out arguments that it has no use for.
+  return isFunction ? Math.max(arity ?? 0, argumentCount) : (arity ?? argumentCount)
+}
+
+const callbackTakers = createStamp<{ readonly fn: Method | undefined }>()
+
+/** Behind a catch-all wrapper, a function that never got its callback would pass whatever it went on to do. */
+function hiddenCallbackTaker(glue: Glue): Method | undefined {
+  const { signature } = glue
+  if (signature.length > 0) return undefined
+  if (!callbackTakers.get(glue)) {
+    const load = (): typeof import('../../audit/code/wrapped-function') => require('../../audit/code/wrapped-function')
+    callbackTakers.set(glue, {
+      fn: isVariadic(signature) ? (load().callbackTakerBehind(signature) as Method) : undefined,
+    })
+  }
+  return callbackTakers.get(glue)?.fn
 }

@@ -1,44 +1,73 @@
 // The decorators for steps and parameter types.
 import { types } from 'node:util'
-import type { DecoratesMethod } from '../../container/declare/dialects'
+import { LOCK_RULES } from '../../container/declare/definition'
+import type { DecoratesMethod } from '../../container/declare/decorators/dialects'
 import { ANYTHING, checkOptions, FLAG, rule, siteOfBare, TEXT, type Rules } from '../../container/declare/options'
 import { DefinitionError } from '../../container/errors'
-import { CallSite } from '../../platform/call-site'
+import { CallSite } from '../../platform/source/call-site'
 import { glueDecorator, glueNote, TIMEOUT, type StepKind } from './glue'
 
-/** The options of `@Given`, `@When` and `@Then`. */
+/** The options of a step, whether it is a function or a decorated method. */
 export interface StepOptions {
-  /** A tag expression. Methods with different tags may share a wording. */
+  /** A tag expression that limits it to some scenarios. Steps with different tags may have the same pattern. */
   tags?: string
-  /** In milliseconds; -1 for none. */
+  /** How long it may take, in milliseconds, or -1 for no limit. Starting its beans does not count. */
   timeout?: number
-  /** Passed to the function given to `setDefinitionFunctionWrapper`. */
+  /** Cucumber passes this to the function given to `setDefinitionFunctionWrapper`. */
   wrapperOptions?: unknown
+  /** A scenario that has this step never runs beside another that holds one of these locks. */
+  lock?: string | readonly string[]
+  /** A scenario that has this step may run beside other readers of these locks, but not beside a writer. */
+  readLock?: string | readonly string[]
 }
 
 /** The options of `@ParameterType`: those of Cucumber's `defineParameterType`, whose transformer is the method. */
 export interface ParameterTypeOptions {
+  /** The name that patterns write in braces. */
   name: string
+  /** The text that the parameter matches. If it has groups, the transformer gets those in place of the whole text. */
   regexp: RegExp | string | readonly RegExp[] | readonly string[]
+  /** Whether the snippets for undefined steps may suggest this type. The default is `true`. */
   useForSnippets?: boolean
+  /** Whether this type wins when a step's regular expression has a group that several types match. The default is `false`. */
   preferForRegexpMatch?: boolean
 }
 
 /** @internal */
-export const STEP_RULES: Rules = { tags: TEXT, timeout: TIMEOUT, wrapperOptions: ANYTHING }
+export const STEP_RULES: Rules = { tags: TEXT, timeout: TIMEOUT, wrapperOptions: ANYTHING, ...LOCK_RULES }
 
 /** @internal */
 export const isPattern = (value: unknown): boolean => typeof value === 'string' || types.isRegExp(value)
 const PATTERNS = rule('one or more regular expressions', (value) => [value].flat().every(isPattern))
 
+/**
+ * Makes a method of a `@Steps` class a step that sets the scene. For a function step, take `Given` from `stepsWith`.
+ *
+ * @example
+ * ```ts
+ * import { Given, Steps } from 'cucumber-scenario-scope'
+ *
+ * @Steps()
+ * export class BasketSteps {
+ *   private cucumbers = 0
+ *
+ *   @Given('I have {int} cucumber(s)')
+ *   have(count: number) {
+ *     this.cucumbers = count
+ *   }
+ * }
+ * ```
+ */
 export function Given(pattern: string | RegExp, options: StepOptions = {}): DecoratesMethod {
   return step('Given', new CallSite(Given), pattern, options)
 }
 
+/** Makes a method of a `@Steps` class a step that acts. For a function step, take `When` from `stepsWith`. */
 export function When(pattern: string | RegExp, options: StepOptions = {}): DecoratesMethod {
   return step('When', new CallSite(When), pattern, options)
 }
 
+/** Makes a method of a `@Steps` class a step that checks. For a function step, take `Then` from `stepsWith`. */
 export function Then(pattern: string | RegExp, options: StepOptions = {}): DecoratesMethod {
   return step('Then', new CallSite(Then), pattern, options)
 }
@@ -46,12 +75,17 @@ export function Then(pattern: string | RegExp, options: StepOptions = {}): Decor
 /** Makes a method the transformer of a parameter type. It runs on the scenario's instance of its class. */
 export function ParameterType(options: ParameterTypeOptions): DecoratesMethod {
   const site = new CallSite(ParameterType)
-  const rules = { name: TEXT, regexp: PATTERNS, useForSnippets: FLAG, preferForRegexpMatch: FLAG }
-  checkOptions('@ParameterType', site, options, rules)
-  if (options.name === undefined || options.regexp === undefined) {
-    throw new DefinitionError(`@ParameterType is incomplete (${site}).`, 'give both name and regexp.')
-  }
+  checkParameterType('@ParameterType', site, options)
   return glueDecorator(glueNote('ParameterType', site, options))
+}
+
+/** @internal */
+export function checkParameterType(api: string, site: CallSite, options: ParameterTypeOptions, more?: Rules): void {
+  const rules = { name: TEXT, regexp: PATTERNS, useForSnippets: FLAG, preferForRegexpMatch: FLAG, ...more }
+  checkOptions(api, site, options, rules)
+  if (options.name === undefined || options.regexp === undefined) {
+    throw new DefinitionError(`${api} is incomplete (${site}).`, 'give both name and regexp.')
+  }
 }
 
 function step(kind: StepKind, site: CallSite, pattern: string | RegExp, options: StepOptions): DecoratesMethod {

@@ -2,20 +2,22 @@
 // without looking at tags, so the choice among them is made when the step runs.
 import { isDeepStrictEqual } from 'node:util'
 import * as cucumber from '@cucumber/cucumber'
+import type { Definition } from '../../container/declare/definition'
 import type { Condition } from '../../container/declare/registry'
 import { DefinitionError } from '../../container/errors'
 import type { Attempt } from '../../scenario/attempt'
 import { tagCondition } from '../../scenario/tags'
-import type { ChosenMethod } from '../internals/supervise'
 import type { SupportCode } from '../lifecycle/support/support-code'
 import { StepMatchError } from './errors'
-import { describeGlue, type Glue, type StepKind } from './glue'
-import { chosenAlone, chosenInScenario, invokeInScenario } from './invoke'
-import { attemptOfWorld } from './world'
+import { declareStepBean, describeGlue, type Glue, type StepKind } from './glue'
+import { GlueCall, withCode } from './invoke'
+import { storeOfWorld } from './world'
 
-interface Candidate {
+interface TaggedGlue {
   readonly glue: Glue
   readonly condition: Condition | undefined
+  /** The beans whose locks a scenario needs for it. */
+  readonly beans: readonly Definition[]
 }
 
 const wordingsByLoad = new WeakMap<SupportCode, Map<string, Wording>>()
@@ -24,42 +26,43 @@ export function defineStep(glue: Glue, support: SupportCode): void {
   const wordings = wordingsByLoad.get(support) ?? new Map<string, Wording>()
   wordingsByLoad.set(support, wordings)
   support.stepCounts[glue.isFunction ? 'functions' : 'methods']++
-  const { pattern, site } = glue.member.note
+  const { pattern, site, options } = glue.member.note
   const key = `${typeof pattern} ${String(pattern)}`
-  const candidate = { glue, condition: glue.tags === undefined ? undefined : tagCondition(glue.tags, site) }
+  const beans = [glue.definition]
+  // A method shares its bean with the rest of its class, so its own locks need another.
+  if (!glue.isFunction && (options.lock ?? options.readLock)) beans.push(declareStepBean(glue.label, site, [options]))
+  const candidate = { glue, beans, condition: glue.tags === undefined ? undefined : tagCondition(glue.tags, site) }
   if (wordings.get(key)?.accept(candidate)) return
   const wording = new Wording(candidate, support)
   if (!wordings.has(key)) wordings.set(key, wording)
 }
 
 class Wording {
-  readonly #candidates: Candidate[]
+  readonly #candidates: TaggedGlue[]
   readonly #first: Glue
 
   constructor(
-    first: Candidate,
+    first: TaggedGlue,
     private readonly support: SupportCode,
   ) {
     this.#candidates = [first]
     this.#first = first.glue
     const { kind, pattern, options, site } = first.glue.member.note
-    const call = (world: object, args: unknown[]): unknown => this.#call(attemptOfWorld(world), args)
-    function code(this: object, ...args: unknown[]): unknown {
-      return call(this, args)
-    }
-    Object.defineProperty(code, 'length', { value: first.glue.arity ?? 0 })
-    // The usage report shows a definition's source.
-    code.toString = (): string => String(first.glue.member.method)
     const stepOptions = { wrapperOptions: options.wrapperOptions, timeout: options.timeout }
-    support.decorated.set(stepOptions, {
-      choose: (world, count) => this.#choose(attemptOfWorld(world), count),
-      classes: (tags) => (tags ? this.#matches(tags) : this.#candidates).map(({ glue }) => glue.definition),
-    })
-    site.impersonate(() => cucumber[kind as StepKind](pattern as string | RegExp, stepOptions, code))
+    const decorated = withCode(
+      first.glue,
+      {
+        choose: (store, count) => new GlueCall(this.#methodFor(store.subject as Attempt), store, count),
+        classes: (tags) => (tags ? this.#matches(tags) : this.#candidates).flatMap(({ beans }) => beans),
+      },
+      storeOfWorld,
+    )
+    support.decorated.set(stepOptions, decorated)
+    site.impersonate(() => cucumber[kind as StepKind](pattern as string | RegExp, stepOptions, decorated.code))
   }
 
   /** Declines a second untagged method, which Cucumber then reports as ambiguous, as it does for plain functions. */
-  accept(candidate: Candidate): boolean {
+  accept(candidate: TaggedGlue): boolean {
     const { glue } = candidate
     const twin = this.#candidates.find((other) => other.glue.tags === glue.tags)?.glue
     if (twin?.member === glue.member) {
@@ -81,18 +84,9 @@ class Wording {
     return true
   }
 
-  #call(attempt: Attempt, args: unknown[]): unknown {
-    return invokeInScenario(this.#methodFor(attempt), attempt, args)
-  }
-
-  #choose(attempt: Attempt, argumentCount: number): ChosenMethod {
-    const isAlone = this.#candidates.length === 1 && this.#first.tags === undefined
-    return (isAlone ? chosenAlone : chosenInScenario)(this.#methodFor(attempt), attempt, argumentCount)
-  }
-
   #methodFor(attempt: Attempt): Glue {
     const matches = this.#matches(attempt.details.tags)
-    if (matches.length === 1) return (matches[0] as Candidate).glue
+    if (matches.length === 1) return (matches[0] as TaggedGlue).glue
     const listed = (matches.length > 0 ? matches : this.#candidates).map(
       ({ glue }) => `\n  ${describeGlue(glue)} for ${glue.tags}`,
     )
@@ -103,7 +97,7 @@ class Wording {
     )
   }
 
-  #matches(tags: readonly string[]): readonly Candidate[] {
+  #matches(tags: readonly string[]): readonly TaggedGlue[] {
     const candidates = this.#candidates
     if (candidates.length === 1 && this.#first.tags === undefined) return candidates
     const tagged = candidates.filter(({ condition }) => condition?.(tags))

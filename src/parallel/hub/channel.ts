@@ -1,12 +1,12 @@
 // Calls in both directions over one socket. Each message is its length, then its V8 serialization.
 import type { Socket } from 'node:net'
 import { deserialize, serialize } from 'node:v8'
-import type { Method } from '../../container/declare/member'
+import type { Method } from '../../container/declare/decorators/member'
 import { describeError, ScenarioScopeError } from '../../container/errors'
 
 type Handlers<T> = { [Name in keyof T]: (...args: never) => unknown }
 
-type Message =
+type ChannelMessage =
   | { readonly call: string; readonly args: unknown[]; readonly id: number | undefined }
   | { readonly answers: number; readonly value?: unknown; readonly failure?: string }
 
@@ -50,7 +50,7 @@ export class Channel<Remote extends Handlers<Remote>> {
     this.#send({ call, args, id: undefined })
   }
 
-  #send(message: Message): void {
+  #send(message: ChannelMessage): void {
     const body = serialize(message)
     const frame = Buffer.concat([Buffer.alloc(HEADER), body])
     frame.writeUInt32BE(body.length)
@@ -73,7 +73,7 @@ export class Channel<Remote extends Handlers<Remote>> {
   }
 
   async #handle(bytes: Buffer): Promise<void> {
-    const message = deserialize(bytes) as Message
+    const message = deserialize(bytes) as ChannelMessage
     if ('answers' in message) {
       const pending = this.#pending.get(message.answers)
       this.#pending.delete(message.answers)
@@ -94,7 +94,9 @@ export class Channel<Remote extends Handlers<Remote>> {
   #lost(): ScenarioScopeError {
     return new ScenarioScopeError(
       `The connection between a worker and the coordinating process is closed${this.#cause ? `: ${this.#cause}` : ''}.`,
-      'run beans and locks need a local socket in the temporary folder: set TMPDIR to a folder that allows one.',
+      this.socket.bytesRead > 0
+        ? 'find out why the other process has ended. It may have crashed, or have been killed.'
+        : 'run beans and locks need a local socket in the temporary folder: set TMPDIR to a folder that allows one.',
     )
   }
 }

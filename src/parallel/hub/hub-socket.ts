@@ -1,12 +1,15 @@
 // The socket that the hub listens on, in a temporary folder of its own. Nothing is read as a message before a secret.
 import { mkdtempSync, rmSync } from 'node:fs'
-import { createServer, type Server, type Socket } from 'node:net'
+import { readdir, rm, stat } from 'node:fs/promises'
+import { connect, createServer, type Server, type Socket } from 'node:net'
 import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { SECRET_LENGTH, type HubAddress } from './protocol'
 
 // The system cuts a longer socket path short, without an error.
 const LONGEST_PARENT_FOLDER = 70
+/** In milliseconds. A younger socket may be about to listen. */
+const OLD_ENOUGH = 10_000
 /** With no folder to write to, only the workers that need the hub fail, and say why. */
 const NOWHERE: HubAddress = { folder: '/dev/null', socket: '/dev/null/hub' }
 
@@ -19,6 +22,7 @@ export class HubSocket {
     this.#server = createServer((socket) => this.#check(socket))
     this.#server.on('error', () => {})
     this.#server.listen({ path: this.address.socket, exclusive: true }).unref()
+    if (this.address !== NOWHERE) sweep(dirname(this.address.folder)).catch(() => {})
   }
 
   /** Gives a secret that lets one connection in. */
@@ -48,6 +52,18 @@ export class HubSocket {
       .unref()
       .on('readable', read)
       .on('error', () => {})
+  }
+}
+
+/** Removes the folders of runs that were killed. Nobody listens on their sockets. */
+async function sweep(parent: string): Promise<void> {
+  for (const name of (await readdir(parent)).filter((it) => /^scenario-scope-\w{6}$/.test(it))) {
+    const socket = join(parent, name, 'hub')
+    const found = await stat(socket).catch(() => undefined)
+    if (!found?.isSocket() || found.uid !== process.getuid?.() || Date.now() - found.mtimeMs < OLD_ENOUGH) continue
+    const probe = connect(socket, () => probe.destroy()).on('error', ({ code }: NodeJS.ErrnoException) => {
+      if (code === 'ECONNREFUSED') rm(dirname(socket), { recursive: true, force: true }).catch(() => {})
+    })
   }
 }
 

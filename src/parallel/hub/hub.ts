@@ -1,8 +1,8 @@
 // The coordinating process's end of a parallel run: serves run beans and locks, and knows when the last worker has left.
 import type { Socket } from 'node:net'
 import type { ScenarioScopeError } from '../../container/errors'
-import { startTimer, withDeadline } from '../../platform/timers'
-import { warn } from '../../platform/warn'
+import { startTimer, withDeadline } from '../../platform/process/timers'
+import { warn } from '../../platform/process/warn'
 import { NO_CLAIM, type Claim, type Grant } from '../locks/claims'
 import { LockTable } from '../locks/lock-table'
 import { noOutcomes, sumOutcomes, type Outcomes } from '../outcomes'
@@ -24,7 +24,7 @@ export interface HubOwner {
   finished(hasCrashed: boolean): Promise<ScenarioScopeError | undefined>
 }
 
-interface Member {
+interface HubMember {
   /** Once it has connected. */
   channel: Channel<WorkerCalls> | undefined
   pid: number | undefined
@@ -41,7 +41,7 @@ export class Hub {
   parameters: Readonly<Record<string, unknown>> = {}
   hasBeanLocks = false
   readonly #socket = new HubSocket()
-  readonly #members: Member[] = []
+  readonly #members: HubMember[] = []
   readonly #locks = new LockTable<object>()
   readonly #environmentChanges = watchEnvironment()
   #hasCrashed = false
@@ -57,7 +57,13 @@ export class Hub {
 
   /** Call for each worker, before the first can connect. */
   expect(exited: Promise<unknown>): Ticket {
-    const member: Member = { channel: undefined, pid: undefined, isOpen: false, hasLeft: false, outcomes: noOutcomes() }
+    const member: HubMember = {
+      channel: undefined,
+      pid: undefined,
+      isOpen: false,
+      hasLeft: false,
+      outcomes: noOutcomes(),
+    }
     this.#members.push(member)
     void exited.then(() => this.#died(member))
     return { address: this.address, secret: this.#socket.expect((socket) => this.#admit(member, socket)) }
@@ -91,11 +97,11 @@ export class Hub {
     this.#socket.close()
   }
 
-  #present(): Member[] {
+  #present(): HubMember[] {
     return this.#members.filter(({ channel, hasLeft }) => channel && !hasLeft)
   }
 
-  #admit(member: Member, socket: Socket): void {
+  #admit(member: HubMember, socket: Socket): void {
     const { owner } = this
     const calls: HubCalls = {
       introduce: (pid) => (member.pid = pid),
@@ -125,7 +131,7 @@ export class Hub {
     if (this.#interruption) channel.tell('interrupt', this.#interruption.signal)
   }
 
-  #acquire(member: Member, claim: Claim, label: string, isRetry: boolean): Promise<Grant> {
+  #acquire(member: HubMember, claim: Claim, label: string, isRetry: boolean): Promise<Grant> {
     const locks = this.#locks
     if (claim.isIsolated && !this.#everyScenarioAsks) {
       this.#everyScenarioAsks = true
@@ -139,12 +145,12 @@ export class Hub {
     return locks.acquire(member, claim, label, isRetry)
   }
 
-  #died(member: Member): void {
+  #died(member: HubMember): void {
     this.#hasCrashed ||= !member.hasLeft
     void this.#depart(member).then((failure) => failure && warn(failure.message))
   }
 
-  async #depart(member: Member): Promise<ScenarioScopeError | undefined> {
+  async #depart(member: HubMember): Promise<ScenarioScopeError | undefined> {
     if (member.hasLeft) return undefined
     member.hasLeft = true
     this.#locks.release(member)

@@ -1,15 +1,15 @@
 // Who holds which locks, and who waits. A claim is granted whole or not at all, so there is no order to deadlock on,
 // and never ahead of an earlier one that it conflicts with, so nobody starves.
-import { startTimer, stopTimer } from '../../platform/timers'
-import { warn } from '../../platform/warn'
+import { startTimer, stopTimer } from '../../platform/process/timers'
+import { warn } from '../../platform/process/warn'
 import { isEmpty, obstacles, tagsOf, type Claim, type Grant, type ValuePool } from './claims'
 
-interface Ticket {
+interface LockTicket {
   readonly claim: Claim
   readonly label: string
 }
 
-interface Waiting extends Ticket {
+interface Waiting extends LockTicket {
   readonly hasBegun: boolean
   grant(grant: Grant): void
 }
@@ -18,7 +18,7 @@ const LONG_WAIT = 3000
 
 /** A worker runs one scenario at a time, so it has at most one ticket. */
 export class LockTable<Owner> {
-  readonly #held = new Map<Owner, Ticket & Required<Pick<Grant, 'values'>>>()
+  readonly #held = new Map<Owner, LockTicket & Required<Pick<Grant, 'values'>>>()
   /** By pool, longest unused first, since a step that has timed out may still be using its value. */
   readonly #freeValues = new Map<string, number[]>()
   /** In order of arrival. */
@@ -78,9 +78,9 @@ export class LockTable<Owner> {
   }
 
   /** Holders, and those that are ahead in the queue. */
-  #obstaclesTo(ticket: Waiting): Ticket[] {
+  #obstaclesTo(ticket: Waiting): LockTicket[] {
     const queue = [...this.#waiting.values()]
-    return obstacles<Ticket>(
+    return obstacles<LockTicket>(
       ticket.claim,
       [...this.#held.values(), ...queue.slice(0, queue.indexOf(ticket))],
       ({ claim }) => claim,
@@ -88,7 +88,7 @@ export class LockTable<Owner> {
   }
 
   #explain(ticket: Waiting): void {
-    const describe = (other: Ticket): string => {
+    const describe = (other: LockTicket): string => {
       const verb = 'values' in other ? 'holds' : 'is ahead of it, for'
       return `\n  ${other.label} ${isEmpty(other.claim) ? 'is running' : `${verb} ${tagsOf(other.claim).join(' ')}`}`
     }

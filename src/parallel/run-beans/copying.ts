@@ -4,11 +4,11 @@
 // searched first. A URL and its kin travel as data beside it, and take their places again on arrival.
 import { types } from 'node:util'
 import { DefaultDeserializer, serialize } from 'node:v8'
-import { isProbe } from '../../container/resolve/proxy-members'
+import { isProbe } from '../../container/resolve/proxy/members'
 import { RunBeanError } from '../errors'
 
 /** `shell` is the object as it arrives. */
-type Extra = readonly [shell: object, kind: keyof typeof REVIVERS, data: unknown]
+type RevivedPart = readonly [shell: object, kind: keyof typeof REVIVERS, data: unknown]
 
 const REVIVERS = {
   URL: (href: unknown): object => new URL(href as string),
@@ -26,7 +26,7 @@ const FIX = `use only what structuredClone can copy, such as plain data, and kee
  * only when it is read, so that the rest stays of use.
  */
 export function pack(value: unknown, describe: () => string, isLenient: boolean = false): Buffer {
-  const extras: Extra[] = []
+  const extras: RevivedPart[] = []
   const problemAt = (path: string, what: string): string =>
     `${describe()} cannot be copied between workers: ${path ? `${path.replace(/^\./, '')} is` : 'it is'} ${what}.`
   visitParts(value, (part, path) => {
@@ -52,7 +52,7 @@ export function pack(value: unknown, describe: () => string, isLenient: boolean 
 export function unpack(bytes: Buffer): unknown {
   const reader = new Reader(bytes)
   reader.readHeader()
-  const [box, extras] = reader.readValue() as [[unknown], Extra[]]
+  const [box, extras] = reader.readValue() as [[unknown], RevivedPart[]]
   if (extras.length === 0) return box[0]
   const revived = new Map<unknown, object>(extras.map(([shell, kind, data]) => [shell, REVIVERS[kind](data)]))
   const holders: object[] = []

@@ -1,6 +1,6 @@
 // The one instance of each run bean. They live in containers of their own, which no scenario can reach.
 import { isDeepStrictEqual } from 'node:util'
-import type { Method } from '../../container/declare/member'
+import type { Method } from '../../container/declare/decorators/member'
 import { MissingBeanError, type DisposalFailure } from '../../container/errors'
 import type { Graph } from '../../container/plan/graph'
 import type { Plan } from '../../container/plan/plan'
@@ -9,7 +9,7 @@ import type { Runtime } from '../../container/resolve/runtime'
 import type { Slot } from '../../container/resolve/slot'
 import { Store } from '../../container/resolve/store'
 import { prepare } from '../../container/resolve/warm-up'
-import { warnOnce } from '../../platform/warn'
+import { warnOnce } from '../../platform/process/warn'
 import { changedMembers, outlineOf, type Outline, type OutlinedMember } from './bean-outline'
 import { pack, unpack } from './copying'
 import { packError, type PackedError } from './packing'
@@ -31,9 +31,9 @@ export interface RunBeanChange {
 
 export type Answer<T> = { readonly value: T } | { readonly error: PackedError }
 
-type Fields = Readonly<Record<string, unknown>>
+type PlainData = Readonly<Record<string, unknown>>
 
-interface Started {
+interface StartedRunBean {
   readonly slot: Slot
   outline: Outline
   isKnownToChange?: boolean
@@ -54,9 +54,9 @@ export class RunBeans implements RunBeanService {
   readonly #root: Store
   readonly #store: Store
   /** A start that has failed is tried again only for a retry. Otherwise each scenario would wait for it to fail. */
-  readonly #starts = new Map<string, Promise<Started>>()
+  readonly #starts = new Map<string, Promise<StartedRunBean>>()
   readonly #failed = new Set<string>()
-  readonly #started = new Map<string, Started>()
+  readonly #started = new Map<string, StartedRunBean>()
   readonly #watchers = new Set<(change: RunBeanChange) => void>()
   #closing: Promise<DisposalFailure[]> | undefined
 
@@ -66,6 +66,11 @@ export class RunBeans implements RunBeanService {
     this.#root = new Store(runtime, root.scope, undefined)
     this.#store = new Store(runtime, scope, this.#root)
     this.#store.subject = { label: 'the run scope', enter: (work) => runtime.outside(work) }
+  }
+
+  /** Starts a bean before anybody asks for it. Whoever does gets its failure. */
+  begin(plan: Plan): void {
+    void this.outline(this.#idOf(plan))
   }
 
   outline(id: string): Promise<Answer<Outline>> {
@@ -111,7 +116,7 @@ export class RunBeans implements RunBeanService {
     return this.#closing
   }
 
-  #answer<T>(id: string, work: (started: Started) => T | Promise<T>): Promise<Answer<T>> {
+  #answer<T>(id: string, work: (started: StartedRunBean) => T | Promise<T>): Promise<Answer<T>> {
     return this.runtime.outside(async () => {
       try {
         if (this.#closing) throw this.#store.closedError(this.planOf(id))
@@ -122,7 +127,7 @@ export class RunBeans implements RunBeanService {
     })
   }
 
-  #startOnce(id: string): Promise<Started> {
+  #startOnce(id: string): Promise<StartedRunBean> {
     let start = this.#starts.get(id)
     if (!start) {
       start = this.#start(this.planOf(id))
@@ -150,7 +155,7 @@ export class RunBeans implements RunBeanService {
     }
   }
 
-  async #start(plan: Plan): Promise<Started> {
+  async #start(plan: Plan): Promise<StartedRunBean> {
     // Through here and not by injection, or a dependency that has failed would be built again for each of its holders.
     const needed = plan.links.filter(({ kind, target }) => kind === 'bean' && target.scope?.isRun)
     const ids = needed.filter(({ target }) => target.group !== plan.group).map(({ target }) => this.#idOf(target))
@@ -187,7 +192,7 @@ function outlineOrFailure({ value, label, plan }: Slot): Outline {
 
 /** Its holders have the copy itself, and no stand-in that could follow. */
 function warnOfChangedData({ plan }: Slot, before: Buffer, now: Buffer): void {
-  const [old, current] = [before, now].map((bytes) => Object(unpack(bytes))) as [Fields, Fields]
+  const [old, current] = [before, now].map((bytes) => Object(unpack(bytes))) as [PlainData, PlainData]
   const fields = Object.keys({ ...old, ...current }).filter((key) => !isDeepStrictEqual(old[key], current[key]))
   warnOnce(
     `The run bean ${plan} has changed${fields.length > 0 ? ` in ${fields.join(', ')}` : ''}, but it is plain data, so steps keep the copy from its start.\n` +

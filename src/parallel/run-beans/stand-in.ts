@@ -1,7 +1,7 @@
 // What holders of other scopes get in place of a run bean: a read-only copy of its data, and its async methods.
 import { AsyncBeanError } from '../../container/errors'
 import type { Plan } from '../../container/plan/plan'
-import { isProbe } from '../../container/resolve/proxy-members'
+import { isProbe } from '../../container/resolve/proxy/members'
 import type { Slot } from '../../container/resolve/slot'
 import { membersOf, type OutlinedMember } from './bean-outline'
 import { RunBeanError } from '../errors'

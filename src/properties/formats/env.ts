@@ -1,5 +1,5 @@
 // .env files. dotenv and Node's own parser skip a line that they cannot read, and give no line for a value.
-import { warnOnce } from '../../platform/warn'
+import { warnOnce } from '../../platform/process/warn'
 import { PropertyError } from '../errors'
 import { MAX_VALUES, tooMany } from '../tree/limits'
 import { windowsPathFault } from './typing-mistakes'

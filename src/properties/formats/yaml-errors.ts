@@ -1,6 +1,6 @@
 // Explains what is wrong with a YAML file. The parser's own messages quote the file, and could show a secret.
 import { isScalar, type ParsedNode, type Scalar, type YAMLError, type YAMLMap } from 'yaml'
-import { warnOnce } from '../../platform/warn'
+import { warnOnce } from '../../platform/process/warn'
 import { PropertyError } from '../errors'
 import { ODD_SPACE, oddSpaceError } from './typing-mistakes'
 import type { SourceText } from './source-text'

@@ -130,14 +130,16 @@ export class Expansion {
 }
 
 function isSecret(path: string): boolean {
-  const { isSecretName } = require('../../platform/secret-names') as typeof import('../../platform/secret-names')
+  const { isSecretName } =
+    require('../../platform/secrets/secret-names') as typeof import('../../platform/secrets/secret-names')
   return path.split('.').some(isSecretName)
 }
 
 /** What looks like a placeholder may be part of a password. */
 function mayShow(name: string, path: string, text: string): boolean {
   if (!/^[A-Za-z_][\w.-]*$/.test(name)) return false
-  const { maskSecrets } = require('../../platform/mask-secrets') as typeof import('../../platform/mask-secrets')
+  const { maskSecrets } =
+    require('../../platform/secrets/mask-secrets') as typeof import('../../platform/secrets/mask-secrets')
   if (!isSecret(path) && maskSecrets(text).includes(name)) return true
   return /^[A-Z]+(_[A-Z\d]+)+$/.test(name) || (text === `\${${name}}` && isSecret(name) && !/\d/.test(name))
 }

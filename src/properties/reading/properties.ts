@@ -1,11 +1,14 @@
 // Reads values from the loaded properties.
-import { warnOnce } from '../../platform/warn'
+import { warnOnce } from '../../platform/process/warn'
 import { PropertyError } from '../errors'
 import { Expansion, PlaceholderCycle } from './placeholders'
 import type { StandardSchema } from './schema'
 import { find, type PropertyNode } from '../tree/node'
 
-/** The run's properties and profiles. Injectable. Every value it gives is frozen. */
+/**
+ * The run's settings, from its property files and world parameters. Inject this class to read them. Every value that it
+ * gives is frozen.
+ */
 export class Properties {
   /** The active profiles. */
   readonly profiles: readonly string[]
@@ -25,14 +28,17 @@ export class Properties {
     this.profiles = Object.freeze([...profiles])
   }
 
+  /** Tells whether a property is set. */
   has(path: string): boolean {
     this.#asked.add(path)
     return find(this.#root, path) !== undefined
   }
 
-  /** Reads like `value()`: with a schema, with a default, or with neither. */
+  /** Gives a property, checked and converted by a Standard Schema. */
   get<T>(path: string, schema: StandardSchema<T>): T
+  /** Gives a property, or the default. The value is converted as it is by `value()`. */
   get<T>(path: string, fallback: T): T
+  /** Gives a property, and throws `PropertyError` if it is not set. */
   get<T = unknown>(path: string): T
   get(path: string, ...rest: unknown[]): unknown {
     return this.read(path, rest, 'Properties.get()')

@@ -5,6 +5,7 @@ import { PropertyError } from '../errors'
 
 /** The part of the Standard Schema interface (standardschema.dev) that is used here. zod and valibot implement it. */
 export interface StandardSchema<T = unknown> {
+  /** The member through which a schema library offers its check. */
   readonly '~standard': {
     readonly validate: (value: unknown) => unknown
     readonly types?: { readonly output: T } | undefined

@@ -25,6 +25,8 @@ const nextNumber = (
     ++last
 )(0)
 let currentUser
+// What a leak leaves open stays so for the whole run, however long the audit takes to look.
+const runEnded = new Promise((resolve) => AfterAll(() => resolve()))
 
 const CLEAN = [
   [
@@ -539,7 +541,7 @@ const LEAKS = [
     async () => {
       const client = new pg.Client(process.env.DATABASE_URL)
       await client.connect()
-      setTimeout(() => client.end(), 1000).unref()
+      void runEnded.then(() => client.end())
     },
   ],
   ['the working directory', 'the working directory was changed', () => process.chdir(os.tmpdir())],
@@ -549,7 +551,7 @@ const LEAKS = [
     'a server was left open',
     () => {
       const server = require('node:net').createServer().listen(0, '127.0.0.1')
-      setTimeout(() => server.close(), 1000).unref()
+      void runEnded.then(() => server.close())
       return sleep(10)
     },
   ],
@@ -579,7 +581,7 @@ const LEAKS = [
     undefined,
     async (world) => {
       const client = await world.get(beans.POOL).connect()
-      setTimeout(() => client.release(), 300).unref()
+      void runEnded.then(() => client.release())
     },
   ],
 ]

@@ -1,7 +1,7 @@
 // Two mistakes in setting up that none of our code gets to see. When the process fails, their traces are looked for.
 import { existsSync, readFileSync } from 'node:fs'
 import { relative } from 'node:path'
-import { flushWarnings, warn } from '../../../platform/warn'
+import { flushWarnings, warn } from '../../../platform/process/warn'
 import { MISPLACED_REGISTER, REGISTER } from '../support/register-entry'
 
 const CONFIG_FILES = ['js', 'cjs', 'mjs', 'json', 'yaml', 'yml', 'ts', 'cts', 'mts'].map(

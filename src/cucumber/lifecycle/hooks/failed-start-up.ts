@@ -1,8 +1,8 @@
 // Puts a failed start-up check in front of the user. Thrown from a hook, it would come under Cucumber's own stack, and
 // once for each worker.
 import { describeError, ScenarioScopeError } from '../../../container/errors'
-import { flushWarnings, isNews, printError } from '../../../platform/warn'
-import { CUCUMBER } from '../../internals/version'
+import { flushWarnings, isNews, printError } from '../../../platform/process/warn'
+import { CUCUMBER } from '../../adapter/version'
 import type { Role } from '../roles/role'
 import type { RunContext } from '../run/run'
 import { checkedHost } from '../support/start-up-check'

@@ -1,21 +1,21 @@
 // The library's BeforeAll and AfterAll hooks, and the calling of the user's.
 import { ScenarioScopeError, WiringError } from '../../../container/errors'
-import { halted } from '../../../platform/shutdown'
-import { hideOwnFrames } from '../../../platform/stack'
-import { startTimer, timerLimit, withDeadline } from '../../../platform/timers'
-import { flushWarnings } from '../../../platform/warn'
-import { callRunHook, timeoutMessage } from '../../internals/calls'
-import type { Call, MethodChooser } from '../../internals/supervise'
-import { CUCUMBER, throwingLosesReports } from '../../internals/version'
+import { halted } from '../../../platform/process/shutdown'
+import { hideOwnFrames } from '../../../platform/source/stack'
+import { flushWarnings } from '../../../platform/process/warn'
+import type { DefinedCode } from '../../adapter/supervise'
+import { CUCUMBER, outOfOrder, throwingLosesReports } from '../../adapter/version'
+import { Call } from '../run/call'
 import { abandonBrokenRuns, watchForUncaughtErrors } from '../run/current-run'
 import type { Run, RunContext } from '../run/run'
 import type { Runner } from '../run/runner'
-import { failAtExit } from '../run/uncaught-errors'
+import { failAtExit } from '../../../scenario/failures/uncaught-errors'
 import { refuseRun } from './failed-start-up'
-import { explainTimeout } from './step-calls'
 
 export function startRun(run: Run, context: RunContext): Promise<void> {
   return asRunHook(run, async () => {
+    // Two runs have been taken for one.
+    if (run.runner?.hasStarted) throw outOfOrder()
     await abandonBrokenRuns(run)
     const runner = await checkedRunner(run, context)
     if (!runner) return
@@ -29,6 +29,8 @@ export function startRun(run: Run, context: RunContext): Promise<void> {
 
 export function endRun(run: Run): Promise<void> {
   return asRunHook(run, async () => {
+    const missed = run.runner?.attempts.retries.missedRetry()
+    if (missed) run.runner?.host.lateFailures.push(missed)
     const failure = await run.end()
     if (halted()) return halted()
     if (failure && throwingLosesReports()) failAtExit(failure)
@@ -37,24 +39,18 @@ export function endRun(run: Run): Promise<void> {
   })
 }
 
-/** We keep a run hook's time ourselves, because some versions of Cucumber skip our AfterAll hook once it has run out. */
-export function callOutsideScenario(
-  run: Run,
-  { code, world, timeout }: Pick<Call, 'code' | 'world' | 'timeout'>,
-  choose: MethodChooser | undefined,
-): Promise<void> {
+export function callRunHook(run: Run, defined: DefinedCode, context: RunContext): Promise<void> {
   if (run.isRefused) return Promise.resolve()
-  run.context = world as RunContext
-  const guarded = (work: Promise<void>): Promise<void> => run.runner?.uncaught.interrupting(work) ?? work
+  const call = new Call(defined, run.support.decorated.get(defined.options), context, run)
   return asRunHook(run, () =>
     disposingOnFailure(run, async () => {
+      if (run.hasEnded || (run.role.runsScenarios && !run.runner?.hasStarted)) throw outOfOrder()
+      run.context = context
       await run.runner?.startEagerBeans()
-      const method = choose?.(world, 0)
-      await method?.start(timeout)
-      const details = { timeout, takesCallback: code.length === 1, method }
-      const timedOut = (): Error =>
-        explainTimeout(details, run.runner) ?? new Error(timeoutMessage(timeout, details.takesCallback))
-      await guarded(withDeadline(callRunHook(code, world), timerLimit(timeout), timedOut, startTimer))
+      call.chooseIn(call.decorated && run.runnerFor(context).host.root, [])
+      await call.start()
+      const running = Promise.resolve(call.run(() => {}))
+      await (run.runner?.uncaught.interrupting(running) ?? running).finally(() => call.end(false))
     }),
   )
 }

@@ -1,6 +1,7 @@
 // The first process of a parallel run. It owns what a serial run owns, runs no scenario, and serves its workers by a hub.
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Tally } from '../../../audit/report/summary'
+import { registry } from '../../../container/declare/registry'
 import type { ScenarioScopeError } from '../../../container/errors'
 import type { Plan } from '../../../container/plan/plan'
 import type { Runtime } from '../../../container/resolve/runtime'
@@ -9,12 +10,13 @@ import { isFirstToSay } from '../../../parallel/hub/protocol'
 import { NO_CLAIM } from '../../../parallel/locks/claims'
 import type { AssignmentRule } from '../../../parallel/locks/scheduler'
 import type { RunBeans } from '../../../parallel/run-beans/run-beans'
-import { addCleanUp, shutDown } from '../../../platform/shutdown'
-import { isDebugging, nextTurn } from '../../../platform/timers'
-import { claimUncaughtErrors, type Uncaught } from '../../../platform/uncaught-errors'
-import { bypassStderrStream, shareWarnings, warn } from '../../../platform/warn'
-import type { Pickle } from '../../internals/builder'
-import type { StartingWorker } from '../../internals/workers'
+import { addCleanUp, shutDown } from '../../../platform/process/shutdown'
+import { isDebugging, nextTurn } from '../../../platform/process/timers'
+import { claimUncaughtErrors, type Uncaught } from '../../../platform/process/uncaught-errors'
+import { bypassStderrStream, shareWarnings, warn } from '../../../platform/process/warn'
+import type { Pickle } from '../../adapter/builder'
+import { selectsScenarios } from '../../adapter/selection'
+import type { StartingWorker } from '../../adapter/workers'
 import { loadLocks, mentionsLocks } from '../support/load-locks'
 import type { SupportCode } from '../support/support-code'
 import type { RunForRole } from './role'
@@ -25,11 +27,13 @@ import type { Invitation } from './worker'
 const caller = new AsyncLocalStorage<(error: unknown) => boolean>()
 
 export class CoordinatorRole extends SerialRole {
+  override readonly runsScenarios = false
   readonly #hub: Hub
   readonly #removeCleanUp: () => void
   readonly #stopSharingWarnings: () => void
   readonly #closeHub = (): void => this.#hub.close()
   #isWatchingRunBeans = false
+  #hasEnded = false
 
   constructor(
     run: RunForRole,
@@ -47,6 +51,21 @@ export class CoordinatorRole extends SerialRole {
   invite({ exited, options }: StartingWorker, hasScenarios: boolean): Invitation {
     const { isUnderCommand } = this
     return { ticket: this.#hub.expect(exited), options, isUnderCommand, hasScenarios, isDebugging: isDebugging() }
+  }
+
+  /** While the workers load, where it is sure that they will ask for these beans and nothing has to come before. */
+  startEagerRunBeans({ options, parameters }: StartingWorker, hasScenarios: boolean): void {
+    if (!registry.hasEagerRunBeans || this.support.hasCoordinatorHooks || !parameters || options?.dryRun !== false)
+      return
+    const start = async (): Promise<void> => {
+      // So that all workers are started first.
+      await nextTurn()
+      if (!(await (hasScenarios || selectsScenarios())) || this.#hasEnded) return
+      const { runtime } = this.run.hostFor(parameters).root
+      for (const { standsInFor } of runtime.root.scope.eager) if (standsInFor) this.runBeans(runtime).begin(standsInFor)
+    }
+    // The workers meet the same failure, and report it.
+    start().catch(() => {})
   }
 
   /** The user's own rule, with a preference for scenarios that need not wait for a lock. */
@@ -74,6 +93,7 @@ export class CoordinatorRole extends SerialRole {
   }
 
   override async end(): Promise<ScenarioScopeError | undefined> {
+    this.#hasEnded = true
     const failure = await super.end()
     this.#stopSharingWarnings()
     this.#closeHub()

@@ -10,6 +10,7 @@ import type { Attempt } from '../../../scenario/attempt'
 
 export interface Role {
   readonly workerId: string | undefined
+  readonly runsScenarios: boolean
   /** Whether the run was started by the `cucumber-js` command, and not through Cucumber's API. */
   readonly isUnderCommand: boolean
   /** Whether Cucumber prints what a run hook throws here, whoever started the run. */

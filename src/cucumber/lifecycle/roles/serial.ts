@@ -4,15 +4,16 @@ import { DisposalError, type ScenarioScopeError } from '../../../container/error
 import type { Runtime } from '../../../container/resolve/runtime'
 import { describeInterruption, type Outcomes } from '../../../parallel/outcomes'
 import type { RunBeans } from '../../../parallel/run-beans/run-beans'
-import { putOffExits } from '../../../platform/shutdown'
-import { borrowStack } from '../../../platform/stack'
-import { warn } from '../../../platform/warn'
+import { putOffExits } from '../../../platform/process/shutdown'
+import { borrowStack } from '../../../platform/source/stack'
+import { warn } from '../../../platform/process/warn'
 import type { ScenarioHost } from '../../../scenario/host'
-import { isStockCommand } from '../../internals/version'
+import { isStockCommand } from '../../adapter/version'
 import type { Role, RunForRole } from './role'
 
 export class SerialRole implements Role {
   readonly workerId = undefined
+  readonly runsScenarios: boolean = true
   readonly isUnderCommand = isStockCommand()
   readonly printsHookErrors = false
   #runBeans: RunBeans | undefined

@@ -6,12 +6,13 @@ import { HubClient } from '../../../parallel/hub/hub-client'
 import { isFirstToSay, type Ticket } from '../../../parallel/hub/protocol'
 import type { Grant, LockRequest } from '../../../parallel/locks/claims'
 import type { RunBeanService } from '../../../parallel/run-beans/run-beans'
-import { addCleanUp, shutDown } from '../../../platform/shutdown'
-import { assumeDebugging } from '../../../platform/timers'
-import { shareWarnings, warn } from '../../../platform/warn'
+import { addCleanUp, shutDown } from '../../../platform/process/shutdown'
+import { assumeDebugging } from '../../../platform/process/timers'
+import { shareWarnings, warn } from '../../../platform/process/warn'
 import type { Attempt } from '../../../scenario/attempt'
 import type { ScenarioHost } from '../../../scenario/host'
-import { failsForGood, optionsInThread, type RunOptions } from '../../internals/run-options'
+import { failsForGood } from '../../adapter/retries'
+import type { RunOptions } from '../../adapter/workers'
 import type { Role, RunForRole } from './role'
 
 /** What the coordinator tells each worker as it starts. */
@@ -26,6 +27,7 @@ export interface Invitation {
 
 export class WorkerRole implements Role {
   readonly workerId = process.env.CUCUMBER_WORKER_ID ?? ''
+  readonly runsScenarios = true
   readonly isUnderCommand: boolean
   readonly printsHookErrors = true
   readonly #hub: HubClient
@@ -37,7 +39,7 @@ export class WorkerRole implements Role {
     { ticket, options, isUnderCommand, isDebugging }: Invitation,
   ) {
     this.isUnderCommand = isUnderCommand
-    this.#options = options ?? optionsInThread()
+    this.#options = options
     this.#hub = new HubClient(ticket, {
       interrupt(signal) {
         shutDown(signal, signal ? undefined : 1)

@@ -1,7 +1,7 @@
 // Adds the fix to errors that are not ours, where a newcomer's mistake is their likeliest cause.
 import { cameFromRunBean } from '../../../parallel/errors'
 
-export interface Circumstances {
+export interface ErrorOrigin {
   /** Whether the code was a step or a hook that this library defined. */
   readonly isOurs: boolean
   readonly workerId: string | undefined
@@ -9,7 +9,7 @@ export interface Circumstances {
 
 const advised = new WeakSet<object>()
 
-export function addAdvice(error: unknown, circumstances: Circumstances): void {
+export function addAdvice(error: unknown, circumstances: ErrorOrigin): void {
   if (!(error instanceof Error) || advised.has(error) || typeof error.message !== 'string') return
   const fix = fixFor(error, circumstances)
   if (!fix) return
@@ -25,7 +25,7 @@ export function addAdvice(error: unknown, circumstances: Circumstances): void {
     )
 }
 
-function fixFor(error: Error, { isOurs, workerId }: Circumstances): string | undefined {
+function fixFor(error: Error, { isOurs, workerId }: ErrorOrigin): string | undefined {
   const [, member] = (error instanceof TypeError && /^_?this\d*\.(\w+) is not a function$/.exec(error.message)) || []
   if (isOurs && member && ['attach', 'log', 'link'].includes(member)) {
     return `this is not the World here. Inject Scenario, and call scenario.${member}(…).`

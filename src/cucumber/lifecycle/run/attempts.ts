@@ -1,109 +1,120 @@
-// One attempt after another: takes its locks, opens it, ends it, and gathers all that went wrong. Nothing cuts that short.
+// One attempt after another: takes its locks, opens it, admits its calls, and ends it.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
-import type { Audit, AuditVerdict } from '../../../audit/audit'
-import { combine, DisposalError, type ScenarioScopeError } from '../../../container/errors'
+import type { ScenarioScopeError } from '../../../container/errors'
+import type { FailureReport } from '../../../evidence/failure-report'
 import type { Grant } from '../../../parallel/locks/claims'
-import type { Outcomes } from '../../../parallel/outcomes'
-import { halted } from '../../../platform/shutdown'
-import { borrowStack } from '../../../platform/stack'
-import { nextTurn } from '../../../platform/timers'
+import { halted } from '../../../platform/process/shutdown'
+import { nextTurn } from '../../../platform/process/timers'
 import { changedPaths } from '../../../properties/reading/changed-paths'
 import type { Attempt } from '../../../scenario/attempt'
-import type { ScenarioHost } from '../../../scenario/host'
-import { followWorld } from '../../internals/async-context'
+import { followWorld } from '../../adapter/async-context'
+import { Retries } from '../../adapter/retries'
+import { outOfOrder } from '../../adapter/version'
 import type { Role } from '../roles/role'
 import type { SupportCode } from '../support/support-code'
+import type { Call } from './call'
 import { HeldLocks } from './held-locks'
 import { detailsOf } from './scenario-details'
-import type { Stopwatch } from './stopwatch'
-import { uncaughtError, type UncaughtErrors } from './uncaught-errors'
+import { Verdicts, type VerdictSources } from './verdicts'
 
-interface Surroundings {
+/** What attempts need of the runner. */
+interface AttemptRunner extends VerdictSources {
   readonly support: SupportCode
   readonly role: Role
-  readonly outcomes: Outcomes
-  readonly uncaught: UncaughtErrors
-  readonly stopwatch: Stopwatch | undefined
-}
-
-interface Latest {
-  readonly pickleId: string
-  readonly attempt: number
-  readonly hasSteps: boolean
-  leak?: ScenarioScopeError
-  countedAs?: keyof Outcomes
+  readonly failures: FailureReport
 }
 
 /** `skipped` is Cucumber's word for a hook that skips its scenario. */
 type Opening = Promise<'skipped' | void> | undefined
 
-const NO_FINDINGS: AuditVerdict = { failure: undefined, warning: undefined }
-
 export class Attempts {
-  audit: Audit | undefined
+  readonly retries = new Retries()
   /** The scenario was still waiting for its locks when `--fail-fast` stopped the run, so none of its hooks may run. */
   isCancelled = false
-  /** The steps and hooks that Cucumber has prepared so far. */
-  preparedCalls = 0
+  /** What our Before hook was last given. */
+  hook: ITestCaseHookParameter | undefined
+  /** From our Before hook to our After hook. */
+  world: object | undefined
   /** Cucumber runs one call at a time, so any earlier one is over for it. */
-  latestCall: object | undefined
+  #call: Call | undefined
   readonly #locks: HeldLocks
+  readonly #verdicts: Verdicts
   /** The world parameters as the properties saw them. */
   readonly #firstParameters: object
-  /** Hooks are not told the attempt's number, but a retry directly follows its predecessor, in the same worker. */
-  #latest: Latest | undefined
   #ending: Promise<unknown> | undefined
   #isWaiting = false
 
-  constructor(
-    private readonly host: ScenarioHost,
-    private readonly around: Surroundings,
-  ) {
-    this.#locks = new HeldLocks(host, around.support, around.role, around.stopwatch)
+  constructor(private readonly runner: AttemptRunner) {
+    const { host, uncaught, failures } = runner
+    this.#locks = new HeldLocks(host, runner.support, runner.role, runner.stopwatch)
+    this.#verdicts = new Verdicts(runner)
     this.#firstParameters = structuredClone(host.parameters)
-  }
-
-  get hasBegun(): boolean {
-    return this.#latest !== undefined
+    uncaught.leftToCucumber = (error): void => {
+      if (!this.#call?.isAwaited || !host.running) return
+      this.#call.end(true)
+      void failures.failed(host.running, error, 'uncaught')
+      this.hookHasNotPassed()
+    }
   }
 
   get isIdle(): boolean {
-    return !this.host.running && !this.#ending && !this.#isWaiting
+    return !this.runner.host.running && !this.#ending && !this.#isWaiting
   }
 
   /** Stays synchronous unless something has to be awaited. */
   begin(world: object, hook: ITestCaseHookParameter): Opening {
-    const { host } = this
+    const { host, audit } = this.runner
+    if (!this.hook) host.properties.markOutdated(changedPaths(this.#firstParameters, host.parameters))
+    this.hook = hook
+    this.world = world
     this.isCancelled = false
-    if (!this.#latest) host.properties.markOutdated(changedPaths(this.#firstParameters, host.parameters))
-    const isRetry = this.#latest?.pickleId === hook.pickle.id
+    const number = this.retries.numberOf(hook)
     const takeLocks = (): Promise<Grant | void> | undefined => {
-      const granting = this.#locks.take(hook, isRetry)
+      const granting = this.#locks.take(hook, number > 0)
       // Probes look at what is shared, so they need the locks too.
-      if (!granting) return this.audit?.readProbes((probe) => this.#locks.allow(probe))
+      if (!granting) return audit?.readProbes((probe) => this.#locks.allow(probe))
       return granting.then(async (grant) => {
-        if (!grant.isCancelled) await this.audit?.readProbes((probe) => this.#locks.allow(probe))
+        if (!grant.isCancelled) await audit?.readProbes((probe) => this.#locks.allow(probe))
         return grant
       })
     }
     const clearing = this.#clearTheWay(hook)
     const waiting = clearing ? clearing.then(() => this.#guarded(takeLocks())) : this.#guarded(takeLocks())
-    if (!waiting) return this.#open(world, hook, isRetry)
+    if (!waiting) return this.#open(world, hook, number)
     this.#isWaiting = true
     return waiting
       .finally(() => (this.#isWaiting = false))
       .then<'skipped' | void>((grant) => {
         this.isCancelled = grant?.isCancelled === true
-        return this.isCancelled ? 'skipped' : this.#open(world, hook, isRetry, grant)
+        return this.isCancelled ? 'skipped' : this.#open(world, hook, number, grant)
       })
+  }
+
+  /** Our two hooks have to enclose every call of a scenario, or it would run without its locks and its beans. */
+  admit(call: Call): void {
+    if (call.world !== this.world) throw outOfOrder()
+    if (this.#call?.isAwaited) this.#call.end(true)
+    this.#call = call
+  }
+
+  /**
+   * In a scenario without steps, Cucumber then skips our After hook, and no further scenario may come to this worker and
+   * free its locks. Were the hook to come, it would come before the event loop turns.
+   */
+  hookHasNotPassed(): void {
+    const [call, { world, hook }] = [this.#call, this]
+    if (hook?.pickle.steps.length !== 0) return
+    void nextTurn().then(() => this.#call === call && this.world === world && this.endLeftover())
   }
 
   /** The first caller gets the verdict. A later one only waits for the same ending. */
   end(attempt: Attempt): Promise<ScenarioScopeError | undefined> {
     if (this.#ending) return this.#ending.then(() => undefined)
-    const { uncaught } = this.around
+    const { uncaught } = this.runner
+    if (this.#call?.isAwaited) this.#call.end(true)
+    this.#call = undefined
     uncaught.ending = attempt
-    const ending = uncaught.during(this.#verdict(attempt), (error) => uncaught.ofAttempt.push(error))
+    const ending = uncaught.during(this.#verdicts.reach(attempt), (error) => uncaught.ofAttempt.push(error))
     this.#ending = ending
     return ending.finally(() => {
       this.#ending = uncaught.ending = undefined
@@ -111,76 +122,39 @@ export class Attempts {
     })
   }
 
-  /** Cucumber skips the After hooks of a scenario without steps once one of its hooks has not passed. */
+  /** Ends an attempt whose After hook will not run. */
   endLeftover(): Promise<unknown> | undefined {
-    const attempt = this.host.running
+    const { host } = this.runner
+    const attempt = host.running
     if (this.#ending || !attempt) return this.#ending?.then(nextTurn)
     attempt.isReportable = false
-    return this.end(attempt).then((error) => error && this.host.reportLate(error))
-  }
-
-  /** Call when an After hook is due. If Cucumber skips it, no other scenario may come to this worker and free its locks. */
-  endIfSkipped(): void {
-    const { preparedCalls, host } = this
-    const attempt = host.running
-    if (!attempt || this.#latest?.hasSteps) return
-    void nextTurn().then(() => this.preparedCalls === preparedCalls && host.running === attempt && this.endLeftover())
+    return this.end(attempt).then((error) => error && host.reportLate(error))
   }
 
   /** Waits until all that came before is disposed. What goes wrong meanwhile is not the coming scenario's fault. */
   #clearTheWay({ pickle }: ITestCaseHookParameter): Promise<void> | undefined {
     const leaveFeature = (): Promise<void> | undefined =>
-      this.#guarded(this.host.leaveFeatureFor(pickle.uri)?.then(nextTurn))
+      this.#guarded(this.runner.host.leaveFeatureFor(pickle.uri)?.then(nextTurn))
     const ending = this.endLeftover()
     return ending ? ending.then(leaveFeature) : leaveFeature()
   }
 
   #guarded<T>(work: Promise<T> | undefined): Promise<T> | undefined {
-    return work && this.around.uncaught.during(work)
+    return work && this.runner.uncaught.during(work)
   }
 
-  #open(world: object, hook: ITestCaseHookParameter, isRetry: boolean, grant: Grant | void): Promise<void> | undefined {
+  #open(world: object, hook: ITestCaseHookParameter, number: number, grant: Grant | void): Promise<void> | undefined {
     if (halted()) return halted()
-    const { host, around } = this
-    const previous = isRetry ? this.#latest : undefined
-    if (previous) this.#prepareRetry(previous)
-    const number = previous ? previous.attempt + 1 : 0
-    this.#latest = { pickleId: hook.pickle.id, attempt: number, hasSteps: hook.pickle.steps.length > 0 }
-    const attempt = host.open(detailsOf(hook, world, number, around.role.workerId, host.parameters))
+    const { host, role, audit, uncaught, failures } = this.runner
+    const { runtime } = host.root
+    this.#verdicts.begin(number > 0)
+    if (number > 0 && runtime.graph.hasRunBeans) role.runBeans(runtime).forgetFailedStarts()
+    const attempt = host.open(detailsOf(hook, world, number, role.workerId, host.parameters))
     followWorld(world, attempt)
     this.#locks.lendValues(attempt, grant)
-    this.audit?.begin(attempt)
+    failures.begin(attempt)
+    audit?.begin(attempt)
     const starting = host.start(attempt)
-    return starting && around.uncaught.interrupting(starting)
-  }
-
-  #prepareRetry({ leak, countedAs }: Latest): void {
-    const { runtime } = this.host.root
-    // The retry starts from the polluted state, so it would pass and hide the leak.
-    if (leak) this.host.reportLate(leak)
-    if (countedAs) this.around.outcomes[countedAs]--
-    if (runtime.graph.hasRunBeans) this.around.role.runBeans(runtime).forgetFailedStarts()
-  }
-
-  async #verdict(attempt: Attempt): Promise<ScenarioScopeError | undefined> {
-    const latest = this.#latest as Latest
-    const errors: ScenarioScopeError[] = []
-    const failures = (await this.host.end(attempt)) ?? []
-    if (failures.length > 0) errors.push(borrowStack(new DisposalError(attempt.label, failures), failures[0]?.error))
-    // Synchronous steps never reach the event loop, so what they left unhandled would surface many scenarios later.
-    await nextTurn()
-    const { failure, warning } = this.audit ? await this.audit.finish(attempt) : NO_FINDINGS
-    if (warning) attempt.write('log', [warning.message])
-    this.around.stopwatch?.attachTo(attempt)
-    if (failure) errors.push((latest.leak = failure))
-    for (const error of this.around.uncaught.ofAttempt.splice(0))
-      errors.push(uncaughtError(`Code in ${attempt.label}`, error))
-    if (errors.length > 0) attempt.result = { ...attempt.result, status: 'FAILED' }
-    const status = attempt.result?.status
-    if (status) {
-      latest.countedAs = status === 'PASSED' ? 'passed' : status === 'SKIPPED' ? 'skipped' : 'failed'
-      this.around.outcomes[latest.countedAs]++
-    }
-    return combine(errors)
+    return starting && uncaught.interrupting(starting)
   }
 }

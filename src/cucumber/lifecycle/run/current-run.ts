@@ -1,30 +1,38 @@
 // Which run the calling code belongs to. A program that uses Cucumber's API may have several at once.
 import { AsyncLocalStorage } from 'node:async_hooks'
-import { nextTurn } from '../../../platform/timers'
-import { claimUncaughtErrors, type Uncaught } from '../../../platform/uncaught-errors'
-import { shieldFromLateErrors } from '../../../scenario/late-errors'
+import { nextTurn } from '../../../platform/process/timers'
+import { claimUncaughtErrors, type Uncaught } from '../../../platform/process/uncaught-errors'
+import { shieldFromLateErrors } from '../../../scenario/failures/late-errors'
 import type { Run } from './run'
-import { UncaughtErrors } from './uncaught-errors'
+import { UncaughtErrors } from '../../../scenario/failures/uncaught-errors'
 
-/** The first run needs no context, so the command never pays for one. */
-const concurrent = new AsyncLocalStorage<Run | undefined>()
+/** The command has one run, so it never pays for a context. */
+const flow = new AsyncLocalStorage<Run | undefined>()
+let hasSeveralRuns = false
 /** Oldest first. */
 let runs: Run[] = []
 
+/** For code that Cucumber does not call itself, and so cannot be handed its run. */
 export function currentRun(): Run | undefined {
-  const own = concurrent.getStore()
-  return own && !own.hasEnded ? own : runs.find(isInProgress)
+  const own = flow.getStore()
+  return own && !own.hasEnded ? own : runs.find(({ runner, context }) => runner ?? context)
+}
+
+/** The run that has claimed the calling async flow, also if it has ended. */
+export function runOfFlow(): Run | undefined {
+  return flow.getStore()
 }
 
 /** Node 20 can give a context only to the promises that are made once some storage is in use. */
 export function expectSeveralRuns(): void {
-  concurrent.enterWith(concurrent.getStore())
+  hasSeveralRuns = true
+  flow.enterWith(flow.getStore())
 }
 
 /** Call from the async flow of the run, all the rest of which then belongs to it. */
 export function enterRun(run: Run): Run {
-  runs = [...runs.filter(isInProgress), run]
-  if (runs.length > 1) concurrent.enterWith(run)
+  runs = [...runs.filter(({ hasEnded }) => !hasEnded), run]
+  if (hasSeveralRuns || runs.length > 1) flow.enterWith(run)
   return run
 }
 
@@ -35,11 +43,7 @@ export function enterRun(run: Run): Run {
 export async function abandonBrokenRuns(starting: Run): Promise<void> {
   const others = runs.filter((run) => run !== starting && run.runner?.hasStarted)
   if (others.length > 0) await nextTurn()
-  for (const run of others) if (run.pendingHooks === 0 && run.runner?.isIdle) await run.abandon()
-}
-
-function isInProgress({ hasEnded }: Run): boolean {
-  return !hasEnded
+  for (const run of others) if (run.pendingHooks === 0 && run.runner?.attempts.isIdle) await run.abandon()
 }
 
 /** Call when a run or a scenario opens, in case the suite has removed the process's listeners. */

@@ -2,8 +2,8 @@
 // Its life is ours to keep, whatever Cucumber calls.
 import { combine, type ScenarioScopeError } from '../../../container/errors'
 import { noOutcomes } from '../../../parallel/outcomes'
-import { addCleanUp, listenForSignals } from '../../../platform/shutdown'
-import { flushWarnings, warn } from '../../../platform/warn'
+import { addCleanUp, listenForSignals } from '../../../platform/process/shutdown'
+import { flushWarnings, warn } from '../../../platform/process/warn'
 import type { ScenarioHost } from '../../../scenario/host'
 import { configured } from '../../../scenario/settings'
 import type { Role, RunForRole } from '../roles/role'

@@ -1,6 +1,13 @@
 // Reads what `Scenario` shows from the argument of a Cucumber hook.
 import type { ITestCaseHookParameter } from '@cucumber/cucumber'
+import type { GherkinStep } from '../../../evidence/sources'
 import type { AttemptDetails } from '../../../scenario/details'
+import type { Pickle } from '../../adapter/builder'
+
+type Sources = Pick<ITestCaseHookParameter, 'pickle' | 'gherkinDocument'>
+type FeatureChild = NonNullable<
+  NonNullable<Sources['gherkinDocument']['feature']>['children'][number]['rule']
+>['children'][number]
 
 export function detailsOf(
   hook: ITestCaseHookParameter,
@@ -26,13 +33,20 @@ export function detailsOf(
 }
 
 /** The line of a scenario, or of its row in an outline. */
-export function lineOf({
-  pickle,
-  gherkinDocument,
-}: Pick<ITestCaseHookParameter, 'pickle' | 'gherkinDocument'>): number {
-  const id = pickle.astNodeIds.at(-1)
-  const children = gherkinDocument.feature?.children.flatMap((child) => child.rule?.children ?? [child]) ?? []
-  const scenario = children.find((child) => child.scenario?.id === pickle.astNodeIds[0])?.scenario
-  const row = scenario?.examples.flatMap(({ tableBody }) => tableBody).find((candidate) => candidate.id === id)
+export function lineOf(sources: Sources): number {
+  const ids = sources.pickle.astNodeIds
+  const scenario = childrenIn(sources).find((child) => child.scenario?.id === ids[0])?.scenario
+  const row = scenario?.examples.flatMap(({ tableBody }) => tableBody).find(({ id }) => id === ids.at(-1))
   return (row ?? scenario)?.location.line ?? 0
+}
+
+export function describeStep(sources: Sources, { text, astNodeIds }: Pickle['steps'][number]): GherkinStep {
+  const step = childrenIn(sources)
+    .flatMap(({ scenario, background }) => (scenario ?? background)?.steps ?? [])
+    .find(({ id }) => id === astNodeIds[0])
+  return { keyword: step?.keyword ?? '', text, uri: sources.pickle.uri, line: step?.location.line ?? 0 }
+}
+
+function childrenIn({ gherkinDocument }: Sources): FeatureChild[] {
+  return gherkinDocument.feature?.children.flatMap((child) => child.rule?.children ?? [child]) ?? []
 }

@@ -3,10 +3,10 @@ import { performance } from 'node:perf_hooks'
 import type { Runtime } from '../../../container/resolve/runtime'
 import type { Slot } from '../../../container/resolve/slot'
 import { tagsOf, type Claim } from '../../../parallel/locks/claims'
-import { now } from '../../../platform/timers'
-import { warn } from '../../../platform/warn'
+import { now } from '../../../platform/process/timers'
+import { warn } from '../../../platform/process/warn'
 import type { Attempt } from '../../../scenario/attempt'
-import { TIMINGS_MEDIA_TYPE, type Span } from '../../../scenario/timings'
+import { beanOf, TIMINGS_MEDIA_TYPE, type Span } from '../../../scenario/timings'
 
 /** Cucumber's own times are no finer, in milliseconds. */
 const SHORTEST = 1
@@ -50,11 +50,8 @@ export class Stopwatch {
     }
   }
 
-  #note(kind: 'start' | 'dispose', slot: Slot, start: number): void {
+  #note(kind: Span['kind'], slot: Slot, start: number): void {
     const end = clock()
-    if (end - start < SHORTEST) return
-    const plan = slot.plan.standsInFor ?? slot.plan
-    const scope = plan.scope?.name ?? 'prototype'
-    this.#spans.push({ kind, label: plan.label, place: String(plan.definition.site), scope, start, end })
+    if (end - start >= SHORTEST) this.#spans.push({ kind, ...beanOf(slot.plan.standsInFor ?? slot.plan), start, end })
   }
 }

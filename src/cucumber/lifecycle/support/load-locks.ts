@@ -1,6 +1,6 @@
 // Keeps a suite without locks from ever loading them.
 import type { Graph } from '../../../container/plan/graph'
-import type { Pickle } from '../../internals/builder'
+import type { Pickle } from '../../adapter/builder'
 import type { ScenarioLocks } from './scenario-locks'
 import type { SupportCode } from './support-code'
 

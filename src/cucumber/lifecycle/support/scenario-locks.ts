@@ -2,9 +2,9 @@
 import type { Graph } from '../../../container/plan/graph'
 import { claimOfBean } from '../../../parallel/locks/bean-locks'
 import { claimOfTags, correctionOf, isEmpty, mergeClaims, type Claim } from '../../../parallel/locks/claims'
-import { warnOnce } from '../../../platform/warn'
-import type { Library, Pickle } from '../../internals/builder'
-import { usageIn } from '../../internals/usage'
+import { warnOnce } from '../../../platform/process/warn'
+import type { Pickle } from '../../adapter/builder'
+import { usageIn } from '../../adapter/matching/usage'
 import type { SupportCode } from './support-code'
 
 export class ScenarioLocks {
@@ -33,14 +33,14 @@ export class ScenarioLocks {
   }
 }
 
-function finderFor({ decorated, library }: SupportCode, graph: Graph): (pickle: Pickle) => Claim[] {
+function finderFor({ decorated, supervised }: SupportCode, graph: Graph): (pickle: Pickle) => Claim[] {
   const claimsOf = (glue: object | string, tags?: readonly string[]): Claim[] =>
     (decorated.get(glue)?.classes?.(tags) ?? [])
       .flatMap((definition) => graph.planOf(definition) ?? [])
       .map(claimOfBean)
   const locking = new Set([...decorated.keys()].filter((glue) => !claimsOf(glue).every(isEmpty)))
   const hasTypes = [...locking].some((glue) => typeof glue === 'string')
-  const usedBy = usageIn(library as Library, (glue) => locking.has(glue), hasTypes)
+  const usedBy = usageIn(supervised, (glue) => locking.has(glue), hasTypes)
   const always = graph.swapScope.eager.map(claimOfBean)
   return (pickle) => [...always, ...usedBy(pickle).flatMap((glue) => claimsOf(glue, tagNames(pickle)))]
 }

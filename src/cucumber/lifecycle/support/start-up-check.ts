@@ -4,7 +4,7 @@ import { DefinitionError } from '../../../container/errors'
 import type { Slot } from '../../../container/resolve/slot'
 import { ScenarioHost } from '../../../scenario/host'
 import { auditMode, isSwitchedOn } from '../../../scenario/settings'
-import { secondLibraryProblems } from '../../internals/copies'
+import { secondLibraryProblems } from '../../adapter/copies'
 import type { SupportCode } from './support-code'
 
 /** Throws a `WiringError` with every problem. Builds no bean, so a caller that builds none needs no `makeStandIn`. */
