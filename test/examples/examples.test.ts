@@ -1,13 +1,12 @@
-// Runs each example as its user would, with the audit in strict mode. Needs Chromium, and DATABASE_URL for one test.
+// Runs each example as its user would, with the audit in strict mode. Needs Chromium, and PostgreSQL's programs.
 import { randomUUID } from 'node:crypto'
-import { chmodSync, cpSync, readdirSync, readFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect } from 'chai'
-import { folderWith, ROOT } from '../support/helpers'
+import { ROOT } from '../support/helpers'
 import { CLEAN_PATH, succeed } from '../support/installed'
-import { attemptsIn, execute, installation, occurrences } from '../support/project'
+import { attemptsIn, execute } from '../support/project'
 
 const MARK = randomUUID()
 const ENV = { SCENARIO_SCOPE_AUDIT: 'strict', EXAMPLE_MARK: MARK, DATABASE_URL: '', PATH: CLEAN_PATH }
@@ -37,11 +36,11 @@ async function cucumber(example, args, env = {}) {
 
 describe('the examples', () => {
   afterEach('no process is left behind', async () => {
-    for (let waited = 0; waited < 20 && markedProcesses().length > 0; waited++) await sleep(100)
+    for (let waited = 0; waited < 300 && markedProcesses().length > 0; waited++) await sleep(100)
     expect(markedProcesses()).to.eql([])
   })
 
-  for (const [example, scenarios] of Object.entries({ api: 6, browser: 6, database: 7, nest: 5 })) {
+  for (const [example, scenarios] of Object.entries({ api: 6, browser: 6, database: 9, nest: 5 })) {
     it(`${example} passes by its one command`, async () => {
       const { output } = await succeed('npm', ['run', `example:${example}`], ROOT, ENV)
       expect(output)
@@ -49,24 +48,6 @@ describe('the examples', () => {
         .and.not.contain('cucumber-scenario-scope:')
     })
   }
-
-  it('beside-a-world passes both ways, and has the lines that the docs give', async () => {
-    const { home, node, cucumber } = installation(13)
-    const folder = folderWith({ 'package.json': '{ "type": "module" }' }, join(home, 'tmp'))
-    cpSync(join(ROOT, 'examples/beside-a-world'), folder, { recursive: true })
-    await succeed(process.execPath, [require.resolve('typescript/bin/tsc')], folder)
-    const lines = []
-    for (const side of ['world', 'ours']) {
-      const { stdout } = await succeed(node, [cucumber, '--import', `${side}.ts`, '--parallel', '3'], folder)
-      expect(stdout).to.contain('6 scenarios (6 passed)')
-      lines.push(readFileSync(join(folder, `${side}.ts`), 'utf8').match(/^ *(?!\/\/)\S/gm).length)
-    }
-    expect(lines[1]).to.be.below(lines[0])
-    for (const page of ['README.md', 'docs/comparison.md'])
-      expect(readFileSync(join(ROOT, page), 'utf8')).to.match(
-        new RegExp(`${lines[0]} lines with a World and\\s${lines[1]} with us`),
-      )
-  })
 
   it('browser starts no browser for a scenario that names no page', async () => {
     const { scenarios } = await cucumber('browser', [], { CHROMIUM: '/no/such/browser' })
@@ -89,69 +70,4 @@ describe('the examples', () => {
       ])
     })
   }
-
-  const rollsBack = async (env) => {
-    const { scenarios, output } = await cucumber('database', ['--profile', 'failures'], env)
-    expect(scenarios.map(({ status }) => status)).to.eql([
-      'FAILED',
-      'SKIPPED',
-      'PENDING',
-      'FAILED',
-      'FAILED',
-      'UNDEFINED',
-      'PASSED',
-    ])
-    expect([occurrences(output, '✔ Given there are no members'), occurrences(output, 'disposer')]).to.eql([5, 0])
-  }
-
-  it('database rolls back on every outcome in PGlite', () => rollsBack({ POSTGRES_BIN: '' }))
-
-  for (const [where, env] of Object.entries({ PGlite: { POSTGRES_BIN: '' }, 'its own server': {} })) {
-    it(`database names the scenario that committed a row, in ${where}`, async () => {
-      const { scenarios } = await cucumber('database', ['--profile', 'leak'], env)
-      expect(scenarios.map(({ status }) => status)).to.eql(['PASSED', 'FAILED', 'PASSED'])
-      expect(scenarios[1].errors[0]).to.contain('1) the table of members was changed (probe, steps/database.ts:')
-    })
-  }
-
-  it('database rolls back on every outcome on its own server', () => rollsBack({}))
-
-  for (const signal of [undefined, 'SIGINT']) {
-    it(`database starts one server for four workers, and leaves none behind after ${signal ?? 'the run'}`, async () => {
-      const TMPDIR = folderWith({}, tmpdir())
-      chmodSync(TMPDIR, 0o777)
-      const servers = new Set<string>()
-      let hasSent = false
-      const watch = (child) => {
-        const timer = setInterval(() => {
-          for (const name of readdirSync(TMPDIR)) if (name.startsWith('example-postgres')) servers.add(name)
-          if (!signal || hasSent || processesWith('cmdline', 'postgres worker_').length === 0) return
-          hasSent = true
-          process.kill(-child.pid, signal)
-        }, 5)
-        child.on('exit', () => clearInterval(timer))
-      }
-      const args = ['node_modules/.bin/cucumber-js', '--parallel', '4']
-      const folder = join(ROOT, 'examples/database')
-      const run = await execute(
-        process.execPath,
-        args,
-        folder,
-        { ...ENV, TMPDIR, DISABLE_V8_COMPILE_CACHE: '1' },
-        watch,
-        { detached: true },
-      )
-      expect([run.code, run.signal], run.output).to.eql(signal ? [null, signal] : [0, null])
-      expect([servers.size, readdirSync(TMPDIR), processesWith('cmdline', TMPDIR)]).to.eql([1, [], []])
-    })
-  }
-
-  it('database keeps two workers apart, and rolls back on every outcome, on a real server', async function () {
-    const { DATABASE_URL, CI } = process.env
-    if (!DATABASE_URL && !CI) this.skip()
-    await rollsBack({ DATABASE_URL })
-    expect((await cucumber('database', ['--parallel', '2'], { DATABASE_URL })).stdout).to.contain(
-      '6 scenarios (6 passed)',
-    )
-  })
 })

@@ -1,8 +1,12 @@
 import { existsSync } from 'node:fs'
+import { setDefaultTimeout } from '@cucumber/cucumber'
 import { stepsWith } from 'cucumber-scenario-scope'
 import { definePlaywright } from 'cucumber-scenario-scope/playwright'
 import * as playwright from 'playwright-core'
 import { site } from './site'
+
+// Cucumber gives a step 5 seconds, which is little for a browser on a busy machine.
+setDefaultTimeout(15_000)
 
 export const { When, Then } = stepsWith(
   definePlaywright(playwright, {
