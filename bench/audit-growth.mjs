@@ -4,7 +4,8 @@ import { featureFiles, workspace } from './workspace.mjs'
 
 const SCENARIOS = 600
 
-const pageObject = (number) => `
+const pageObject = (number, rows) => `
+  exports.TABLE = Array.from({ length: ${rows} }, (_, id) => ({ id, label: 'row' }))
   const SELECTORS = { title: 'h1', rows: ['tr', 'td'] }
   exports.Page${number} = class Page${number} {
     static route = { path: '/${number}' }
@@ -28,8 +29,11 @@ const stepsFor = (classes) => `
 
 export async function auditGrowth(projects) {
   for (const project of projects) {
-    for (const classes of [300, 3000]) {
-      const pages = Array.from({ length: classes }, (_, number) => [`pages/${number}.cjs`, pageObject(number)])
+    for (const [classes, rows] of [
+      [300, 0],
+      [300, 30],
+    ]) {
+      const pages = Array.from({ length: classes }, (_, number) => [`pages/${number}.cjs`, pageObject(number, rows)])
       const scenarios = Array.from({ length: SCENARIOS }, (_, number) => ({
         name: String(number),
         steps: [`visit ${number}`],
@@ -55,7 +59,7 @@ export async function auditGrowth(projects) {
       const added = ({ each }) => `${(each - off.each).toFixed(1)} ms`
       row(
         project.label,
-        `${classes} classes`,
+        `${classes} classes and ${classes * rows} further objects`,
         `no change ${added(still)}`,
         `one variable ${added(changing)}`,
         `heap ${changing.heaps.join(', ')} MB`,

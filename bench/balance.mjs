@@ -1,6 +1,9 @@
-// How near `/balance` comes to the best schedule, beside Cucumber's own, and whether the advice of `timings` comes true.
+// How near `/balance` comes to the best schedule, beside Cucumber's own, and whether the advice of `timings` comes true,
+// and how its time grows with a report.
+import { writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
+import { madeUpReport } from '../test/support/made-up-report.mjs'
 import { describe, row } from './micro/measure.cjs'
 import { chance, featureFiles, workspace } from './workspace.mjs'
 
@@ -81,7 +84,7 @@ export async function balance(projects) {
 
 function simulate({ folder }) {
   const load = (file) => createRequire(import.meta.url)(join(folder, 'node_modules/cucumber-scenario-scope/dist', file))
-  const [{ select }, { makespan }] = [load('balance/select.js'), load('cli/timings/schedule.js')]
+  const [{ select }, { makespan }] = [load('diagnosis/balance/select.js'), load('diagnosis/timings/schedule.js')]
   const prepare = (count, seed) => {
     const all = scenariosFor(count, 300, seed, false).map((it) => ({ ...it, uri: 'a', ordinal: 0, tags: [] }))
     return [all, new Map([['a', new Map(all.map(({ name, saved }) => [name, [saved]]))]])]
@@ -127,7 +130,7 @@ const ADVICE = {
   Split: [{ scenarios: waits(4000, 300, 300) }, { scenarios: waits(2000, 2000, 300, 300) }],
   'Run with --parallel': [{ scenarios: waits(...several(10, 400)), workers: 0 }, { workers: 2 }],
   Mend: [{ scenarios: several(6, { steps: ['flake'] }) }, { env: { MENDED: '1' } }],
-  'Make cart': [{ scenarios: several(16, { steps: ['shop'] }) }, { env: { CART: 'singleton' } }],
+  'Make cart': [{ scenarios: several(16, { steps: ['shop'] }) }, { env: { CART: 'worker' } }],
 }
 
 export async function advice([project]) {
@@ -142,9 +145,9 @@ export async function advice([project]) {
     }
     const first = await run(before)
     const { stdout } = await suite.command(['timings', 'm.ndjson', '--save', 'cucumber-durations.json'])
-    const [, foretold] = new RegExp(`1\\) About (.*) less. ${beginning}`).exec(stdout) ?? [
+    const [, foretold] = new RegExp(`\\d\\) About (.*) less. ${beginning}`).exec(stdout) ?? [
       null,
-      `NOT FIRST:\n${stdout}`,
+      `NOT GIVEN:\n${stdout}`,
     ]
     row(
       beginning,
@@ -152,4 +155,27 @@ export async function advice([project]) {
       `gained ${((first - (await run({ ...before, ...change }))) / 1000).toFixed(1)} s`,
     )
   }
+}
+
+/** Four workers, on which every tenth scenario is isolated and each of the others waits for a lock. */
+export async function timingsGrowth([project]) {
+  const suite = workspace(project, 'timings', {})
+  const measure = async (title, report, code, expected) => {
+    writeFileSync(join(suite.folder, 'report'), report)
+    const run = await suite.command(['timings', 'report', '--html', 'timeline.html', '--save', 'durations.json'])
+    if (run.code !== code || !(run.stdout + run.stderr).includes(expected)) throw new Error(run.stdout + run.stderr)
+    row(title, `${(run.ms / 1000).toFixed(2)} s`)
+  }
+  for (const count of [2000, 20_000, 60_000]) {
+    const attempts = Array.from({ length: count }, (_, index) => {
+      const from = Math.floor(index / 4) * 100
+      const spans = [{ kind: 'lock', label: index % 10 ? '@lock:db' : '@isolated', start: from, end: from + 20 }]
+      return { name: String(index), worker: String(index % 4), from, to: from + 100, spans }
+    })
+    await measure(`timings on ${count} scenarios`, madeUpReport(attempts), 0, `${count} scenarios on 4 workers`)
+  }
+  const huge = Buffer.alloc(600 * 2 ** 20, 'x')
+  huge.write('{"pickle":{"name":"')
+  await measure('Refusing one object of 600 MB', huge, 2, 'over the limit')
+  await suite.shell('rm report')
 }

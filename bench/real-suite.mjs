@@ -1,10 +1,9 @@
-// One suite with a server, a database and a browser, written for three tools. Needs Linux, Chromium and PostgreSQL.
+// One suite with a server, a database and a browser, written in four ways. Needs Linux, Chromium and PostgreSQL.
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { delimiter, dirname, join } from 'node:path'
-import binaries from '../examples/database/binaries.cjs'
 import { describe, median, row } from './micro/measure.cjs'
 
 const ROUNDS = Number(process.env.ROUNDS ?? 7)
@@ -46,6 +45,8 @@ function contendersFor(version) {
       support: ['cucumber.cjs', 'support.ts', `start-${version}.ts`],
     },
     ours: { command: cucumber('ours'), support: ['cucumber.cjs', 'support.ts'] },
+    // Each worker has its own application and database, so this one needs no lock and cleans nothing up.
+    'own-server': { command: cucumber('own-server'), support: ['cucumber.cjs', 'support.ts'] },
     'playwright-bdd': {
       command: `cd playwright-bdd && bddgen && playwright test --workers ${WORKERS} --reporter dot`,
       support: ['playwright.config.ts', 'support.ts', 'start.ts'],
@@ -94,6 +95,16 @@ async function run(command, cwd, env, samplesMemory) {
   return { seconds: (performance.now() - started) / 1000, megabytes }
 }
 
+/** Debian keeps PostgreSQL's server programs off the PATH. */
+function postgresBinaries(paths) {
+  const debian = '/usr/lib/postgresql'
+  const versions = existsSync(debian) ? readdirSync(debian).sort((one, other) => other - one) : []
+  const folders = [...paths, ...versions.map((version) => join(debian, version, 'bin'))]
+  const found = folders.find((folder) => existsSync(join(folder, 'initdb')))
+  if (!found) throw new Error("PostgreSQL's initdb was not found. Install the server, or set POSTGRES_BIN.")
+  return found
+}
+
 export async function realSuite(projects) {
   const paths = process.env.PATH.split(delimiter)
   // Playwright's own default is the headless shell.
@@ -101,6 +112,7 @@ export async function realSuite(projects) {
     paths.map((folder) => join(folder, name)),
   )
   const CHROMIUM = process.env.CHROMIUM ?? candidates.find(existsSync)
+  const POSTGRES_BIN = process.env.POSTGRES_BIN ?? postgresBinaries(paths)
   for (const { folder, node, label, version } of projects) {
     execFileSync('npm', ['install', '--prefer-offline', ...PACKAGES], { cwd: folder, stdio: 'pipe' })
     const home = join(folder, 'real-suite')
@@ -108,7 +120,7 @@ export async function realSuite(projects) {
     writeFileSync(join(home, 'tsconfig.json'), '{ "compilerOptions": { "experimentalDecorators": true } }')
     writeFeatures(home)
     const PATH = [dirname(node), join(folder, 'node_modules/.bin'), ...paths].join(delimiter)
-    const env = { ...process.env, PATH, CHROMIUM, POSTGRES_BIN: binaries, FORCE_COLOR: '0' }
+    const env = { ...process.env, PATH, CHROMIUM, POSTGRES_BIN, FORCE_COLOR: '0' }
     const contenders = Object.entries(contendersFor(version)).map(([name, it]) => ({
       ...it,
       name,

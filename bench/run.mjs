@@ -2,17 +2,21 @@
 import { cpus, totalmem } from 'node:os'
 import { auditLibraries } from './audit-libraries.mjs'
 import { auditGrowth } from './audit-growth.mjs'
-import { advice, balance } from './balance.mjs'
+import { advice, balance, timingsGrowth } from './balance.mjs'
+import { evidence } from './evidence.mjs'
 import { locks } from './locks.mjs'
 import { micro } from './micro.mjs'
+import { ownCost } from './own-cost.mjs'
 import { install } from './projects.mjs'
 import { realSuite } from './real-suite.mjs'
-import { bisect, largeReport, missedLeaks, shake } from './trials.mjs'
+import { bisect, firstOverlap, largeReport, manyVictims, missedLeaks, shake } from './trials.mjs'
+import { rewind } from './rewind.mjs'
 import { types } from './types.mjs'
 import { audit, loaders, moreScenarios, precompiled } from './whole-process.mjs'
 
 const SECTIONS = {
   real: realSuite,
+  cost: ownCost,
   precompiled,
   loaders,
   types,
@@ -25,10 +29,16 @@ const SECTIONS = {
   libraries: auditLibraries,
   growth: auditGrowth,
   locks,
+  evidence,
+  rewind,
   balance,
   advice,
+  timings: timingsGrowth,
+  pools: micro('pools'),
   bisect,
   shake,
+  victims: manyVictims,
+  overlaps: firstOverlap,
   leaks: missedLeaks,
   report: largeReport,
   masking: micro('masking'),

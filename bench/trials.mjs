@@ -1,20 +1,20 @@
 // How often `bisect` and `shake` name a planted cause, and for how much work. PostgreSQL needs DATABASE_URL and psql.
-import { createWriteStream, readFileSync, statSync } from 'node:fs'
+import { createWriteStream, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { once } from 'node:events'
 import { join } from 'node:path'
+import { findingsIn as namedIn, freePort, realisticSuite } from '../test/support/realistic.mjs'
 import { row } from './micro/measure.cjs'
 import { plantedSuite, RESETS } from './planted.mjs'
 import { featureFiles, workspace } from './workspace.mjs'
 
-const SEEDS = Number(process.env.SEEDS ?? 2)
+const SEEDS = Number(process.env.SEEDS ?? 5)
 const COLLISIONS = ['borrowed', 'wiped', 'overwritten']
 const HEADINGS = { after: 'after', without: 'without', twice: 'when it is run twice', flaky: 'now and then' }
 
 function* suites(projects) {
   const stores = Object.keys(RESETS).filter((store) => store !== 'PostgreSQL' || process.env.DATABASE_URL)
   for (let seed = 1; seed <= SEEDS; seed++)
-    for (const [index, store] of stores.entries())
-      yield { store, seed: seed * 10 + index, project: projects[(seed + index) % 2] }
+    yield { store: stores[seed % stores.length], seed, project: projects[seed % projects.length] }
 }
 
 function findingsIn(stdout) {
@@ -24,13 +24,16 @@ function findingsIn(stdout) {
   })
 }
 
-/** Where both scenarios do the same, either may be the one that fails. */
+/** Where both scenarios do the same, either may be the one that fails. No third scenario may be named, or get a tag. */
 function isAbout({ text, names }, { kind, name, step, other }) {
-  const isPair = names.length === (other ? 2 : 1) && names.every((it) => it.endsWith(` of ${name}`))
+  const places = new Set(text.match(/features\/\d+\.feature:\d+/g))
+  const isPair = places.size === (other ? 2 : 1) && names.every((it) => it.endsWith(` of ${name}`))
+  // The one that overwrites a key also deletes it in its After hook, which fails the victim with another error.
+  const calls = [`the step "${step}"`, ...(kind === 'overwritten' ? ['the After hooks'] : [])]
   return (
     isPair &&
     text.includes(`) fails ${HEADINGS[kind] ?? 'beside'}`) &&
-    (!step || text.includes(`stopped after the step "${step}"`))
+    (!step || calls.some((call) => text.includes(`stopped after ${call}`)))
   )
 }
 
@@ -43,24 +46,20 @@ export async function bisect(projects) {
     if (RESETS[store][1]) await suite.shell(RESETS[store][1])
     await suite.cucumber(['--parallel', '4', '--format', 'html:ci.html'], { PAUSES: '1' })
     const { stdout, stderr } = await suite.command(['bisect', '--report', 'ci.html', ...RESETS[store]])
-    const starts = [...stderr.matchAll(/^Run (\d+): "(?:victim|cause) of (.*?)" .* alone$/gm)]
-    const ends = [...starts.slice(1).map(([, run]) => run - 1), Number(/found in (\d+) run/.exec(stdout)[1])]
-    const failed = causes.filter(({ step, name }) => step && starts.some((start) => start[2] === name))
+    const failed = causes.filter(({ step, name }) => step && stderr.includes(` of ${name}" (`))
     const findings = findingsIn(stdout)
     const named = failed.flatMap((cause) => findings.find((finding) => isAbout(finding, cause)) ?? [])
     let replays = 0
     for (const { command } of named)
-      for (let turn = 0; turn < 10; turn++)
-        replays += Number((await suite.shell(command)).stdout.includes('(1 failed)'))
+      for (let turn = 0; turn < 3; turn++) replays += Number((await suite.shell(command)).stdout.includes('(1 failed)'))
     const wrong = findings.filter((finding) => !causes.some((cause) => isAbout(finding, cause)))
-    const most = Math.max(...starts.map(([, run], index) => ends[index] - run + 1))
     row(
       project.label,
       store,
       `${named.length} of ${failed.length} named`,
-      `at most ${most} trials`,
+      `${/found in (\d+) run/.exec(stdout)[1]} trials in all`,
       `${wrong.length} wrong`,
-      `commands fail ${replays} of ${named.length * 10}`,
+      `commands fail ${replays} of ${named.length * 3}`,
     )
     if (wrong.length > 0 || named.length < failed.length) console.error(stdout)
   }
@@ -88,6 +87,56 @@ export async function shake(projects) {
       `${(scenarios / 200).toFixed(1)} suites' scenarios in ${trials} processes and ${(ms / 1000).toFixed(0)} s`,
     )
     if (wrong.length > 0 || findings.length < causes.length - 1) console.error(stdout)
+  }
+}
+
+const START_UP = { START_UP: '2000' }
+
+/** The target is one finding with all seven victims, in at most 15 trials. */
+export async function manyVictims(projects) {
+  for (let seed = 1; seed <= SEEDS; seed++) {
+    const [project, cause] = [projects[seed % projects.length], ['maintenance', 'port', 'locale'][seed % 3]]
+    const { names, files } = realisticSuite(seed, { cause, victims: 7, innocents: 60, isFirst: true })
+    const [suite, env] = [workspace(project, 'victims', files), { PORT: await freePort() }]
+    const run = cause === 'locale' ? [] : ['--parallel', '2']
+    await suite.cucumber([...run, '--format', 'message:ci.ndjson'], { ...env, MEET: run.length > 0 ? '7' : '' })
+    const { stdout, ms } = await suite.command(['bisect', '--report', 'ci.ndjson'], { ...env, ...START_UP })
+    const findings = namedIn(stdout, names)
+    const named = (kind) => findings.flatMap((it) => it.names).filter((name) => name.startsWith(kind)).length
+    const work = `${/found in (\d+) run/.exec(stdout)[1]} trials, ${(ms / 1000).toFixed(0)} s`
+    row(
+      project.label,
+      cause,
+      `${findings.length} finding`,
+      `${named('victim')} of 7 victims`,
+      `${named('innocent')} wrong`,
+      work,
+    )
+    if (findings.length !== 1 || named('victim') < 7) console.error(stdout)
+  }
+}
+
+/** The target is overlaps by a third of the budget, on a suite that is far too long for it. */
+export async function firstOverlap(projects) {
+  const budget = 120
+  for (let seed = 1; seed <= SEEDS; seed++) {
+    const project = projects[seed % projects.length]
+    const suite = workspace(project, 'long', realisticSuite(seed, { innocents: 200 * seed }).files)
+    const args = ['shake', '--parallel', '2', '--seed', String(seed), '--budget', `${budget}s`]
+    // A hook notes when a scenario ends on the second worker, which only an overlap has.
+    const note = `require('@cucumber/cucumber').After(() => process.env.CUCUMBER_WORKER_ID === '1' && require('fs').appendFileSync('ends', Date.now() + '\\n'))`
+    writeFileSync(join(suite.folder, 'note.cjs'), note)
+    const began = Date.now()
+    const { stdout, code } = await suite.command([...args, '--require', 'note.cjs'], { ...START_UP, MOMENT: '500' })
+    const first = (parseInt(readFileSync(join(suite.folder, 'ends'), 'utf8')) - began) / 1000
+    const covered = /^Overlaps: (.*?) of step/m.exec(stdout)?.[1]
+    row(
+      project.label,
+      `${200 * seed} scenarios`,
+      `first overlap at ${first.toFixed(1)} of ${budget} s`,
+      covered,
+      `exit code ${code}`,
+    )
   }
 }
 

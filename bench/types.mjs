@@ -1,14 +1,18 @@
-// What 1,000 typed function steps add to a run of tsc, beside a file with one.
+// What 1,000 typed function steps add to a run of tsc, beside a file with one. Each uses one of ten parameter types.
 import { execFileSync } from 'node:child_process'
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { alternate, describe, row } from './micro/measure.cjs'
 
-const HEAD = `import { defineBean, stepsWith, StoryContext } from 'cucumber-scenario-scope'
+const TYPES = Array.from({ length: 10 }, (_, number) => `user${number}`)
+const parameterType = (name) =>
+  `const ${name} = defineParameterType({ name: '${name}', regexp: /\\w+/, inject: [StoryContext], transformer: (story, key) => story.get<{ ${name}: number; id: number }>(key) })`
+const HEAD = `import { defineBean, defineParameterType, stepsWith, StoryContext } from 'cucumber-scenario-scope'
 const orders = defineBean({ scope: 'scenario', useFactory: (): number[] => [] })
-const { When } = stepsWith({ orders, story: StoryContext })\n`
+${TYPES.map(parameterType).join('\n')}
+const { When } = stepsWith({ orders, story: StoryContext }, { types: [${TYPES}] })\n`
 const step = (number) =>
-  `When('clerk ${number} orders/buys {int} item(s) of {word} for {string}', ({ orders, story }, count, item, name) => story.put(name, orders.push(count + item.length)))\n`
+  `When('{${TYPES[number % TYPES.length]}} at till ${number} orders/buys {int} item(s) of {word} for {string}', ({ orders, story }, user, count, item, name) => story.put(name, orders.push(user.id + count + item.length)))\n`
 
 export function types([{ folder }]) {
   const compile = (steps) => {

@@ -3,6 +3,10 @@ export const SHOP_URL = `http://127.0.0.1:${process.env.SHOP_PORT}`
 export const USUAL_TAX = 20
 export const BROWSER = { executablePath: process.env.CHROMIUM, args: ['--disable-quic'] }
 
-export async function call(method: string, path: string): Promise<{ id: number; name: string; total: string }> {
-  return (await fetch(`${SHOP_URL}/${path}`, { method })).json()
+export async function call(
+  method: string,
+  path: string,
+  url = SHOP_URL,
+): Promise<{ id: number; name: string; total: string }> {
+  return (await fetch(`${url}/${path}`, { method })).json()
 }

@@ -1,0 +1,1 @@
+module.exports = { default: { requireModule: ['tsx/cjs'], require: ['own-server/*.ts'] } }
