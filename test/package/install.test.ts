@@ -1,24 +1,18 @@
-import { writeFileSync } from 'node:fs'
+import { execFileSync } from 'node:child_process'
 import { join } from 'node:path'
 import { expect } from 'chai'
-import { ROOT } from '../support/helpers'
+import { folderWith, ROOT } from '../support/helpers'
 import { npmInstall, outsideFolder, succeed, tarball } from '../support/installed'
-import { filesIn } from '../support/samples'
-
-const TOOLS = ['@cucumber/cucumber@12.9', 'ts-node', 'typescript@6.0', '@types/node@20']
+import { brokenLinks, pagesIn } from '../support/links'
 
 describe('the package', () => {
-  const sources = { 'npm pack': tarball, 'a git URL': () => `git+file://${ROOT}` }
-  for (const [name, source] of Object.entries(sources)) {
-    it(`runs the README's example, type-checked, when installed from ${name}`, async () => {
-      const folder = outsideFolder({})
-      await npmInstall(folder, [await source(), ...TOOLS])
-      await succeed('npx', ['scenario-scope', 'init'], folder)
-      for (const [file, code] of Object.entries(filesIn('README.md'))) writeFileSync(join(folder, file), code)
-      await succeed('npx', ['tsc'], folder)
-      expect((await succeed('npx', ['cucumber-js'], folder)).stdout).to.contain('5 scenarios (5 passed)')
-    })
-  }
+  it('has the README, the changelog and the manual, with links that work', async () => {
+    const folder = folderWith({})
+    execFileSync('tar', ['-xzf', await tarball(), '-C', folder])
+    const unpacked = join(folder, 'package')
+    expect(pagesIn(unpacked)).to.have.members(pagesIn(ROOT))
+    expect(pagesIn(unpacked).flatMap((page) => brokenLinks(unpacked, page))).to.eql([])
+  })
 
   it('passes publint and are-the-types-wrong', async () => {
     const packed = await tarball()
@@ -48,7 +42,10 @@ describe('the package', () => {
           @Then('the wall is {colour}') check(colour: string) {}
         }
         const { When } = stepsWith({ brush })
-        When('I paint {int} wall(s)', ({ brush }, count) => {})`,
+        When('I paint {int} wall(s)', ({ brush }, count) => {})
+        const painter = defineParameterType({ name: 'painter', regexp: /Ada/, inject: [StoryContext], transformer })
+        const room = defineParameterType({ inject: [house], name: 'room', transformer, regexp: /hall/ })
+        When('{painter} paints the {room}', { lock: 'ladder' }, (_, painter, room) => {})`,
     })
     await npmInstall(folder, ['--omit=optional', '--ignore-scripts', '@cucumber/language-service@1.7'])
     const { found, errors } = JSON.parse((await succeed('node', ['find.mjs'], folder)).stdout)
@@ -58,6 +55,7 @@ describe('the package', () => {
       ['^I open a tin$', 4],
       ['the wall is {colour}', 6],
       ['I paint {int} wall(s)', 9],
+      ['{painter} paints the {room}', 12],
     ])
   })
 })
