@@ -1,8 +1,8 @@
 // Checks the options of `definePlaywright`, and says what Playwright Test's modes mean for one attempt.
 import { resolve } from 'node:path'
 import type { BrowserContextOptions, ConnectOptions, LaunchOptions, Page } from 'playwright-core'
-import { DefinitionError, type Injectable } from '../../index'
-import { isObject, isText, type OptionRule } from '../shared/options'
+import type { Injectable } from '../../index'
+import { checkOptions, isObject, isText, type OptionRule } from '../shared/options'
 import type { RecordingMode, ScreenshotMode } from './types'
 
 export interface PlaywrightSettings {
@@ -77,26 +77,15 @@ const RULES: Readonly<Record<keyof PlaywrightSettings, OptionRule>> = {
 }
 
 export function settingsOf(options: unknown): PlaywrightSettings {
-  if (!isObject(options))
-    throw new DefinitionError(
-      'definePlaywright takes an object of options.',
-      'write definePlaywright(playwright, { … }).',
-    )
-  const given = Object.entries(options).filter(([, value]) => value !== undefined)
-  for (const [name, value] of given) {
-    if (!Object.hasOwn(RULES, name)) {
-      throw new DefinitionError(
-        `definePlaywright has no option "${name}".`,
-        `use one of ${Object.keys(RULES).join(', ')}. Playwright's own go into launch or context.`,
-      )
-    }
-    const [expected, accepts] = RULES[name as keyof PlaywrightSettings]
-    if (!accepts(value))
-      throw new DefinitionError(`The option "${name}" of definePlaywright is invalid.`, `give ${expected}.`)
-  }
+  const given = checkOptions(
+    'definePlaywright',
+    options as object,
+    RULES,
+    "Playwright's own go into launch or context.",
+  )
   const defaults = { browser: 'chromium', inject: [], context: {}, outputDir: 'test-results' }
   const modes = { screenshot: 'only-on-failure', trace: 'on-first-retry', video: 'off' }
-  const all: Record<string, unknown> = { ...defaults, ...modes, ...Object.fromEntries(given) }
+  const all: Record<string, unknown> = { ...defaults, ...modes, ...given }
   for (const name of Object.keys(modes)) all[name] = withMode(all[name])
   if (typeof all.connect === 'string') all.connect = { wsEndpoint: all.connect }
   // A scenario may change the working directory.

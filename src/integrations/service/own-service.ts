@@ -1,7 +1,7 @@
 // A service that belongs to one worker or to one scenario, and what each scenario does to watch over it.
 import { dependenciesOf, type Container, type Key, type Scenario, type TimeLimits } from '../../index'
 import { databases, startRecorders } from '../shared/outside'
-import { now, sleep } from '../shared/timers'
+import { now } from '../shared/timers'
 import { warn } from '../shared/warn'
 import { ServiceError } from './errors'
 import { deathError, ServiceProcess } from './service-process'
@@ -31,8 +31,6 @@ interface PendingStart {
 }
 
 const NOT_ITS_FAULT = 'it was given too little time'
-/** Waiting a little for the answer is cheaper than a new process and a new database. */
-const TIME_TO_ANSWER = 1000
 
 /** There is one for each container that owns the service. It outlives the processes, and `@dirtiesContext`. */
 export class OwnService {
@@ -42,9 +40,6 @@ export class OwnService {
   /** A death that a reset has found. A reset's error is only a warning, so the disposal that follows throws this. */
   #untoldDeath: ServiceError | undefined
   #calls: UnansweredCalls | undefined
-  /** A call that a failed scenario has left it working on. */
-  #abandonedCall: string | undefined
-  #timeToAnswer = TIME_TO_ANSWER
   #lastPort: number | undefined
   #starting: PendingStart | undefined
   /** The databases that have recorded a start of it. A later start on one of them is a step's doing. */
@@ -59,7 +54,6 @@ export class OwnService {
 
   async start(inputs: StartInputs): Promise<Service> {
     if (this.failed.error) throw this.failed.error.inOneLine()
-    this.#timeToAnswer = Math.min(TIME_TO_ANSWER, inputs.limits.disposeTimeout / 8)
     const beans = await inputs.beans()
     const abort = new AbortController()
     const outcome = this.#start(inputs, beans, abort.signal)
@@ -72,7 +66,8 @@ export class OwnService {
     const running = this.#process
     if (!running) return
     try {
-      if (this.#abandonedCall) throw new Error(`it had not answered ${this.#abandonedCall} when the scenario failed`)
+      const abandoned = this.#calls?.abandoned
+      if (abandoned) throw new Error(`it had not answered ${abandoned} when the scenario failed`)
       if (!running.ending) checkAnswer(await this.settings.reset?.(running.service))
     } catch (error) {
       if (!(await running.findEnding())) throw error
@@ -87,7 +82,7 @@ export class OwnService {
   async stop(): Promise<void> {
     const [running, death] = [this.#process, this.#untoldDeath]
     this.#calls?.close()
-    this.#process = this.#untoldDeath = this.#calls = this.#abandonedCall = undefined
+    this.#process = this.#untoldDeath = this.#calls = undefined
     await running?.stop()
     if (death) throw death
   }
@@ -100,7 +95,8 @@ export class OwnService {
     this.#calls?.forget()
     scenario.defer(async () => {
       if (this.#starting) return giveUp(this.#starting)
-      if (scenario.result?.status === 'FAILED') await this.#awaitAnswers()
+      // This comes before the resets, so what a call writes meanwhile is undone with the rest of its scenario.
+      if (scenario.result?.status === 'FAILED') await this.#calls?.awaitAnswers(() => !this.#process?.ending)
       if (this.#process) await this.#failIfDead(this.#process)
     })
     const dead = this.#process
@@ -132,15 +128,8 @@ export class OwnService {
     for (const database of unrecorded) this.#recordedBy.add(database)
     const { service } = this.#process as ServiceProcess
     this.#lastPort = service.port
-    if (settings.scope === 'worker') this.#calls = new UnansweredCalls(service.port)
+    if (settings.scope === 'worker') this.#calls = new UnansweredCalls(service.port, inputs.limits)
     return service
-  }
-
-  /** This comes before the resets, so what a call writes meanwhile is undone with the rest of its scenario. */
-  async #awaitAnswers(): Promise<void> {
-    const deadline = now() + this.#timeToAnswer
-    while (this.#calls?.first && !this.#process?.ending && now() < deadline) await sleep(10)
-    this.#abandonedCall = this.#calls?.first
   }
 
   async #failIfDead(running: ServiceProcess): Promise<void> {

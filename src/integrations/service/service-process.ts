@@ -25,7 +25,7 @@ const PORT_TRIES = 5
 const LONGEST_GRACE = 5000
 /** npm and a shell end a moment after the server that they ran. */
 const TIME_TO_FOLLOW = 2000
-const TIME_TO_ANSWER = 1000
+const TIME_FOR_A_PROBE = 1000
 /** A longer text is masked as it is recorded, which would slow down a service that prints much. */
 const LINES_AT_ONCE = 100
 
@@ -135,7 +135,7 @@ export class ServiceProcess {
 
   async #isListening(host: string): Promise<boolean> {
     if (this.#answersProbes !== false) {
-      const limit = Math.min(TIME_TO_ANSWER, this.launch.limits.disposeTimeout / 4)
+      const limit = Math.min(TIME_FOR_A_PROBE, this.launch.limits.disposeTimeout / 4)
       const answer = await takesConnections(host, this.service.port, limit)
       this.#answersProbes ??= answer !== undefined
       if (answer !== false) return true

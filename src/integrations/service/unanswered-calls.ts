@@ -2,7 +2,11 @@
 // has asked for, which could then write into the next scenario.
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
 import type { ClientRequest } from 'node:http'
-import { mask } from '../../index'
+import { mask, type TimeLimits } from '../../index'
+import { now, sleep } from '../shared/timers'
+
+/** Waiting a little for the answer is cheaper than a new process and a new database. */
+const TIME_TO_ANSWER = 1000
 
 interface SentRequest {
   readonly method: string
@@ -16,10 +20,15 @@ interface FetchRequest extends SentRequest {
 }
 
 export class UnansweredCalls {
+  /** The method and path of the earliest call that `awaitAnswers` has given up on. */
+  abandoned: string | undefined
   readonly #requests = new Set<SentRequest>()
   readonly #stops: (() => void)[] = []
 
-  constructor(port: number) {
+  constructor(
+    port: number,
+    private readonly limits: TimeLimits,
+  ) {
     const isOurs = (address: unknown): boolean => String(address).replace(/\/$/, '').endsWith(`:${port}`)
     // The answer to an upgrade is not published.
     this.#listen<FetchRequest>(
@@ -34,10 +43,11 @@ export class UnansweredCalls {
       this.#listen<SentRequest>(answered, (it) => this.#requests.delete(it))
   }
 
-  /** The method and path of the earliest, if there is one. */
-  get first(): string | undefined {
+  async awaitAnswers(isAlive: () => boolean): Promise<void> {
+    const deadline = now() + Math.min(TIME_TO_ANSWER, this.limits.disposeTimeout / 8)
+    while (this.#requests.size > 0 && isAlive() && now() < deadline) await sleep(10)
     const [request] = this.#requests
-    return request && mask(`${request.method} ${request.path.split('?')[0]}`)
+    this.abandoned = request && mask(`${request.method} ${request.path.split('?')[0]}`)
   }
 
   forget(): void {
