@@ -55,9 +55,14 @@ export class FailureReport {
   /** Before each step and scenario hook, with no clock running. */
   beforeCall(attempt: Attempt, call: StepOrHook): Promise<void> | undefined {
     if (this.#pending) return this.#pending.then(() => this.beforeCall(attempt, call))
-    running.call = call
-    if (evidenceSources.size === 0 || call.kind === 'BeforeStep' || call.kind === 'AfterStep') return undefined
-    return this.#askSources((source) => source.beforeStep?.(call.step))
+    const isAsked = evidenceSources.size > 0 && call.kind !== 'BeforeStep' && call.kind !== 'AfterStep'
+    const begin = (): Promise<void> | undefined => {
+      running.call = call
+      return isAsked ? this.#askSources((source) => source.beforeStep?.(call.step)) : undefined
+    }
+    // What another process has printed for the last step may still be in its pipe. Two turns always include a read.
+    const hasPipes = evidenceSources.size > 0 && this.#journal && [...evidenceSources].some(({ address }) => address)
+    return hasPipes && running.call ? nextTurn().then(nextTurn).then(begin) : begin()
   }
 
   failed(attempt: Attempt, error: unknown, occasion?: Occasion): Promise<void> | undefined {

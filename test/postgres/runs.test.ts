@@ -208,6 +208,43 @@ describe('a run with a database', () => {
     })
   }
 
+  it('keeps rows that are dated from the clock for ten minutes at most, and others for good', async () => {
+    const suite = databaseProject({
+      files: { 'node_modules/.keep': '' },
+      feature: scenarios('a look'),
+      steps: `
+        Date.now = () => process.env.MINUTE * 60_000
+        const db = definePostgres(pg, { sql: 'a.sql' })
+        stepsWith({ db }).Given('a look', async ({ db }) => record((await db.query('TABLE a')).rows[0].made))`,
+    })
+    const versionsOf = async (expression, minutes) => {
+      suite.write('a.sql', `CREATE TABLE a (made text DEFAULT ${expression}); INSERT INTO a DEFAULT VALUES`)
+      const seen = []
+      for (const MINUTE of minutes) seen.push(...(await suite.run([], { MINUTE })).events)
+      return seen.map((made) => seen.indexOf(made))
+    }
+    expect(await versionsOf('now()', ['0', '9', '10'])).to.eql([0, 0, 2])
+    expect(await versionsOf('random()', ['0', '9999'])).to.eql([0, 0])
+  })
+
+  it('masks the value of a setting whose name is a secret, whatever the order of the columns', async () => {
+    const suite = databaseProject({
+      files: {
+        'a.sql':
+          "CREATE TABLE options (option_value text, option_name text); INSERT INTO options VALUES ('hunter1', 'smtp.password')",
+      },
+      feature: scenarios('a write'),
+      steps: `
+        stepsWith({ db: definePostgres(pg, { sql: 'a.sql' }) }).Given('a write', async ({ db }) => {
+          await db.query("UPDATE options SET option_value = 'hunter2'; INSERT INTO options VALUES ('hunter3', 'API token'), ('dark', 'theme')")
+          assert.fail('on purpose')
+        })`,
+    })
+    const { stdout } = await suite.run()
+    expect(stdout).to.include('changed in options').and.include('"API token"').and.include('"dark"')
+    expect(stdout).not.to.include('hunter')
+  })
+
   it('works with check, graph, the audit, timings, bisect and shake', async () => {
     const suite = suiteOf(12, 'a write', 'a write')
     const env = { SERVER: server.urlOf(), TMPDIR: suite.TMPDIR }

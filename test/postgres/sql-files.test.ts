@@ -90,6 +90,33 @@ describe('SQL files', () => {
     })
   }
 
+  it('keep a secret out of an error, also where its name is in another line', async () => {
+    for (const content of [
+      "INSERT INTO notes (nme, password) VALUES ('ada', 'hunter2');",
+      "INSERT INTO users (name, password) VALUES\n('ada', 'hunter2'),\n(nope, 'hunter2');",
+      'COPY users (name, password) FROM stdin;\nada\thunter2\tmore\n\\.\n',
+    ]) {
+      const files = { '1.sql': 'CREATE TABLE users (name text, password text)', '2.sql': content }
+      expect((await rejection(notesFrom(files))).message)
+        .to.match(/2\.sql:\d: /)
+        .and.not.include('hunter2')
+    }
+  })
+
+  it('run without the half of a migration that would undo it', async () => {
+    const [up, down] = [NOTE('up'), NOTE('down')]
+    const files = {
+      ...{ '1.up.sql': up, '1.down.sql': down, '2/up.sql': up, '2/down.sql': down },
+      '3.sql': `-- migrate:up\n${up}\n-- migrate:down transaction:false\n${down}`,
+      '4.sql': `-- +goose Down\r\n${down}\r\n-- +goose Up\r\n${up}`,
+      '5.sql': `-- Up Migration\n${up}\n-- Down Migration\n${down}`,
+      '6.shut.down.sql': `-- down migrations are not supported\n${up}`,
+    }
+    expect(await notesFrom(files)).to.eql(Array(6).fill('up'))
+    const wrong = { '1.sql': '-- migrate:down\nSELECT 1;\n-- migrate:up\nSELECT nope;' }
+    expect((await rejection(notesFrom(wrong))).message).to.include('1.sql:4: column "nope"')
+  })
+
   it('must exist', async () => {
     expect((await rejection(notesFrom({}, ['db/*.sql']))).message).to.include('db/*.sql", which matches no file')
   })

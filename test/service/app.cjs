@@ -44,6 +44,7 @@ const routes = {
     process.exit(3)
   },
   hang: () => new Promise(() => {}),
+  stream: (_, response) => new Promise(() => response.write('the start')),
   close: () => void (server.close(), setInterval(() => {}, 1000)),
   flood: (end) => {
     const megabyte = `${'x'.repeat(99)}${end || 'x'}`.repeat(10_000)
@@ -53,6 +54,7 @@ const routes = {
 
 const server = createServer(async (request, response) => {
   const [, route, argument = ''] = request.url.split('/')
+  if (route === 'chunks') return response.write('the start', () => response.end())
   if (!routes[route]) return response.writeHead(404).end()
   const result = await routes[route](decodeURIComponent(argument), response)
   response.setHeader('connection', 'close').end(JSON.stringify(result ?? null))

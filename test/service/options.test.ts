@@ -183,9 +183,25 @@ describe('defineService', () => {
     const other = defineService({ command })
     expect(thrown(() => other['url']).message).to.contain('other is a token, which has no url')
     const inText = [defineService({ command, env: { A: `${other}/a` } }), defineService({ command: `node ${other}` })]
+    const fromFunction = defineService({ command, env: () => ({ A: other as never }) })
     const { root } = open()
+    expect((await rejection(root.getAsync(fromFunction))).message).to.contain('Fix: list the token in inject')
     for (const app of inText)
       expect((await rejection(root.getAsync(app))).message).to.contain('token is put into a text')
+  })
+
+  it('shows all of a command that has failed but its secrets', async () => {
+    const apps = [
+      defineService({ command: `JWT_SECRET='a b' DB_PASSWORD=c\\ d node sever.cjs --token e` }),
+      defineService({ command: ['node', 'sever.cjs', '--password=a b', '--port', '1'] }),
+    ]
+    const { root } = open()
+    const commands = []
+    for (const app of apps) commands.push(/Command: (.*)/.exec((await rejection(root.getAsync(app))).message)[1])
+    expect(commands).to.eql([
+      'JWT_SECRET=*** DB_PASSWORD=*** node sever.cjs --token ***',
+      'node sever.cjs --password=*** --port 1',
+    ])
   })
 
   it('is not loaded by the main entry point', () => {

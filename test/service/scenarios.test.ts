@@ -107,6 +107,34 @@ describe('a service in a run', () => {
     { workers: [1] },
   )
 
+  it('is started anew where a scenario has failed in the middle of an answer, and not after an unread one', async () => {
+    const suite = serviceProject({
+      steps: `const app = defineService({ command: 'node app.cjs' })${STEPS}
+        Given('fetch gets {word}', ({ app }, route) => fetch(app.url + '/' + route))
+        Given('http gets {word}', ({ app }, route) => new Promise((resolve) =>
+          require('node:http').get(app.url + '/' + route, resolve).on('error', () => {})))`,
+      feature: scenarios(
+        ...['a visit; fetch gets chunks; http gets chunks; a failure', 'a visit; fetch gets stream; a failure'],
+        ...['a visit; http gets stream; a failure', 'a visit'],
+      ),
+    })
+    const { events, stderr, output } = await suite.run()
+    expect([generations(events), occurrences(stderr, 'had not answered GET /stream')], output).to.eql([[1, 1, 2, 3], 2])
+  })
+
+  it('has its output listed under the step that caused it, also if that step never yields', async () => {
+    const suite = serviceProject({
+      steps: `const app = defineService({ command: 'node app.cjs' })${STEPS}
+        Given('a call that blocks', ({ app }) => {
+          require('node:child_process').execFileSync(process.execPath, ['-e', 'fetch(process.argv[1])', app.url + '/say/hello%0A'])
+        })`,
+      feature: scenarios('a call that blocks; a failure'),
+    })
+    expect(textOf((await suite.run()).scenarios[0])).to.match(
+      /a call that blocks\n(.*listening.*\n)? +app +hello\n.*a failure/,
+    )
+  })
+
   it('is started anew where its reset gets an error status', async () => {
     const suite = serviceProject({
       steps: `const app = defineService({ command: 'node app.cjs', reset: ({ url }) => fetch(url + '/misspelt') })${STEPS}`,

@@ -162,6 +162,19 @@ describe('What happened', () => {
       ['added to sessions {"sid":"abc","user_id":2}', 'added to sessions {"sid":***,"user_id":2}'],
       ['/in?password=two words', '/in?password=***'],
       ['\x1b[32mpassword\x1b[39m: abc', 'password: ***'],
+      ['Failed to refresh token: connect ECONNREFUSED', 'Failed to refresh token: *** ECONNREFUSED'],
+      ['POST /oauth/token: 500 database down', 'POST /oauth/token: *** database down'],
+      ['invalid token: bearer abc', 'invalid token: ***'],
+      ['invalid password: two words', 'invalid password: ***'],
+      ['{"error":"bad password: a \\"b\\", c","field":"name"}', '{"error":"bad password: ***","field":"name"}'],
+      ['password: |\n  a\n  b\nuser: ada', 'password: ***\nuser: ada'],
+      ['[{"value":"1"},{"value":"2","name":"token"}]', '[{"value":"1"},{"value":***,"name":"token"}]'],
+      ['insert into "users" ("name", "password") values ($1, $2), (?, DEFAULT) - duplicate key'],
+      ["INSERT INTO teas (name) VALUES ('Assam')"],
+      [
+        "INSERT INTO t (pin) VALUES (1), ('a'') b'), ('c\\') d') RETURNING id",
+        'INSERT INTO t (pin) VALUES *** RETURNING id',
+      ],
     ]
     for (const [text, expected = text] of cases) expect(mask(text)).to.equal(expected)
     expect(told(({ record }) => record('app', 'at Promise<Token> f\nError: no tea')).short).to.contain('Error: no tea')
@@ -206,6 +219,13 @@ describe('A secret in What happened', () => {
     (name, value) => `  detail: 'Key (${name})=(${value}) already exists.',`,
     (name, value) => JSON.stringify({ detail: `Key (a, "${name}")=(1), ${value}) is not present in table "b".` }),
     (name, value) => `Key (lower(${name}))=(${value}) conflicts with existing key (lower(${name}))=(${value}).`,
+    (name, value) => `INSERT INTO t (a, ${name})\nVALUES (f(1), 'it''s )${value}'),\n  (2, '${value}');`,
+    (name, value) => `/in?state=${encodeURIComponent(JSON.stringify({ [name]: `",${value}` }))}`,
+    (name, value) => `<p data-props="${JSON.stringify({ [name]: value }).replaceAll('"', '&quot;')}">`,
+    (name, value) => `${name}: >-\n  ${value}\n  ${value}`,
+    (name, value) => JSON.stringify({ error: `invalid ${name}: "a", ${value}`, a: 1 }).replace('\\"a', 'a'),
+    (_, value) => `Failed to refresh token: ${value} has expired`,
+    (_, value) => `ALTER USER ada WITH PASSWORD '${value}'`,
     (_, value) => `Failing row contains (1, f(x), ${value}, null).`,
     (_, value) => `Bearer ${value}`,
     (_, value) => `postgres://ada:${value}@db/shop`,

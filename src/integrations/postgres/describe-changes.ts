@@ -8,17 +8,20 @@ import type { TableChanges } from './types'
 const MOST_LINES = 20
 /** In a table such as `sessions` or `tokens`, the secret itself often has one of these plain names. */
 const PLAIN_NAMES = /^(?:id|key|value|code|hash|data)$/i
+/** In a table of settings, one cell names what another holds. */
+const LABELS = /(?:name|key|type|setting)$/i
+const LABELLED = /(?:value|val|data)$/i
 
 export function describeChanges(changes: Record<string, TableChanges>): string[] {
   return Object.entries(changes).flatMap(([table, { added, changed, removed }]) => [
-    ...linesFor(`added to ${table}`, added, (row) => json(table, row)),
+    ...linesFor(`added to ${table}`, added, (row) => json(shown(table, row))),
     ...linesFor(`changed in ${table}`, changed, ({ before, after }) => {
       const differs = (column: string): boolean => !isDeepStrictEqual(before[column], after[column])
       // The first column is usually the key, which tells what row it is.
-      const named = pick(before, (column, index) => index === 0 || differs(column))
-      return `${json(table, named)} -> ${json(table, pick(after, differs))}`
+      const named = pick(shown(table, before), (column, index) => index === 0 || differs(column))
+      return `${json(named)} -> ${json(pick(shown(table, after), differs))}`
     }),
-    ...linesFor(`removed from ${table}`, removed, (row) => json(table, row)),
+    ...linesFor(`removed from ${table}`, removed, (row) => json(shown(table, row))),
   ])
 }
 
@@ -31,11 +34,23 @@ function pick(row: ParsedRow, isWanted: (column: string, index: number) => boole
   return Object.fromEntries(Object.entries(row).filter(([column], index) => isWanted(column, index)))
 }
 
-function json(table: string, row: ParsedRow): string {
-  const holdsSecrets = mask(`${table}=x`) !== `${table}=x`
+/** Takes the whole row, since what marks a cell as secret may be left out of the line. */
+function shown(table: string, row: ParsedRow): ParsedRow {
+  const holdsSecrets = isSecretName(table)
+  const isLabelled = Object.entries(row).some(([column, cell]) => LABELS.test(column) && isSecretName(cell))
   const cells = Object.entries(row).map(([column, cell]) => {
     if (holdsSecrets && typeof cell === 'string' && PLAIN_NAMES.test(column)) return [column, '***']
+    if (isLabelled && cell !== null && LABELLED.test(column)) return [column, '***']
     return [column, Buffer.isBuffer(cell) ? `(${cell.length} bytes)` : cell]
   })
-  return JSON.stringify(Object.fromEntries(cells), (_key, value) => (typeof value === 'bigint' ? String(value) : value))
+  return Object.fromEntries(cells) as ParsedRow
+}
+
+function isSecretName(name: unknown): boolean {
+  const assignment = typeof name === 'string' ? `${name.replace(/\W/g, '_').slice(-80)}=x` : ''
+  return mask(assignment) !== assignment
+}
+
+function json(row: ParsedRow): string {
+  return JSON.stringify(row, (_key, value) => (typeof value === 'bigint' ? String(value) : value))
 }

@@ -1,5 +1,6 @@
 // One process of a service that has become ready, and the way there.
-import { addEvidenceSource, mask, ScenarioScopeError, type EvidenceRecorder, type TimeLimits } from '../../index'
+import { addEvidenceSource, ScenarioScopeError, type EvidenceRecorder, type TimeLimits } from '../../index'
+import { maskCommand } from '../shared/mask-command'
 import { freePort } from '../shared/ports'
 import { Child } from '../shared/processes/child'
 import { now, SHARE_OF_START_TIMEOUT, within } from '../shared/timers'
@@ -73,7 +74,7 @@ export class ServiceProcess {
       const port = await freePort(tries === 1 ? launch.preferredPort : undefined)
       const invocation = invocationOf(name, settings, beans, port)
       const failure = ({ reason, fix }: NotReady, output: string = ''): ServiceError => {
-        const command = `\nCommand: ${mask([invocation.command].flat().join(' '))}`
+        const command = `\nCommand: ${maskCommand(invocation.command)}`
         return new ServiceError(`The service ${name} could not start: it ${reason}.`, fix, command + output)
       }
       let candidate: ServiceProcess | undefined

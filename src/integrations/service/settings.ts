@@ -72,8 +72,14 @@ export function invocationOf(
     throw new DefinitionError(`The env of the service ${name} gave no variables.`, 'return an object, and no promise.')
   }
   const variables = Object.entries(env).map(([variable, given]: [string, unknown]) => {
-    const value = isInjectable(given) && !isFunction(settings.env) ? ofTokens.shift() : given
-    return [variable, textOf(value, `The variable ${variable} of the service ${name}`)] as const
+    const subject = `The variable ${variable} of the service ${name}`
+    if (isInjectable(given) && isFunction(settings.env)) {
+      throw new DefinitionError(
+        `${subject} is a token, but a function as env has to give the values themselves.`,
+        'list the token in inject, and take its bean as a parameter, as in inject: [db], env: (db, port) => ({ … }).',
+      )
+    }
+    return [variable, textOf(isInjectable(given) ? ofTokens.shift() : given, subject)] as const
   })
   if ([command, variables].flat(2).some((text) => text?.includes('[object Object]'))) {
     throw new DefinitionError(

@@ -1,7 +1,7 @@
-// The HTTP calls from this thread that one service has not answered. Giving up on a call does not stop the work that it
-// has asked for, which could then write into the next scenario.
+// The HTTP calls from this thread that one service has not answered to the end. Giving up on a call does not stop the work
+// that it has asked for, which could then write into the next scenario.
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
-import type { ClientRequest } from 'node:http'
+import type { ClientRequest, IncomingMessage } from 'node:http'
 import { mask, type TimeLimits } from '../../index'
 import { now, sleep } from '../shared/timers'
 
@@ -19,10 +19,17 @@ interface FetchRequest extends SentRequest {
   readonly upgrade: string | null
 }
 
+interface FetchResponse {
+  readonly statusCode: number
+  /** Names and values by turns. */
+  readonly headers: readonly unknown[]
+}
+
 export class UnansweredCalls {
   /** The method and path of the earliest call that `awaitAnswers` has given up on. */
   abandoned: string | undefined
-  readonly #requests = new Set<SentRequest>()
+  /** With a response of `node:http` that has begun, which may be complete although nobody reads it. */
+  readonly #requests = new Map<SentRequest, IncomingMessage | undefined>()
   readonly #stops: (() => void)[] = []
 
   constructor(
@@ -33,20 +40,30 @@ export class UnansweredCalls {
     // The answer to an upgrade is not published.
     this.#listen<FetchRequest>(
       'undici:request:create',
-      (it) => isOurs(it.origin) && !it.upgrade && this.#requests.add(it),
+      (it) => isOurs(it.origin) && !it.upgrade && this.#requests.set(it, undefined),
     )
     this.#listen<ClientRequest>(
       'http.client.request.start',
-      (it) => isOurs(it.getHeader('host')) && !it.hasHeader('upgrade') && this.#requests.add(it),
+      (it) => isOurs(it.getHeader('host')) && !it.hasHeader('upgrade') && this.#requests.set(it, undefined),
     )
-    for (const answered of ['undici:request:headers', 'http.client.response.finish'])
-      this.#listen<SentRequest>(answered, (it) => this.#requests.delete(it))
+    this.#listen<FetchRequest, FetchResponse>('undici:request:headers', (it, { statusCode, headers }) => {
+      if (this.#requests.has(it) && !isStreamed(statusCode, headers)) this.#requests.delete(it)
+    })
+    this.#listen<FetchRequest>('undici:request:trailers', (it) => this.#requests.delete(it))
+    this.#listen<ClientRequest, IncomingMessage>('http.client.response.finish', (it, response) => {
+      if (!this.#requests.has(it)) return
+      if (!isStreamed(response.statusCode as number, response.rawHeaders)) return this.#requests.delete(it)
+      return this.#requests.set(
+        it,
+        response.once('end', () => this.#requests.delete(it)),
+      )
+    })
   }
 
   async awaitAnswers(isAlive: () => boolean): Promise<void> {
     const deadline = now() + Math.min(TIME_TO_ANSWER, this.limits.disposeTimeout / 8)
-    while (this.#requests.size > 0 && isAlive() && now() < deadline) await sleep(10)
-    const [request] = this.#requests
+    while (this.#earliest && isAlive() && now() < deadline) await sleep(10)
+    const request = this.#earliest
     this.abandoned = request && mask(`${request.method} ${request.path.split('?')[0]}`)
   }
 
@@ -58,9 +75,22 @@ export class UnansweredCalls {
     for (const stop of this.#stops) stop()
   }
 
-  #listen<Request>(channel: string, hear: (request: Request) => unknown): void {
-    const listener = (message: unknown): void => void hear((message as { request: Request }).request)
+  get #earliest(): SentRequest | undefined {
+    for (const [request, response] of this.#requests) if (!response?.complete) return request
+    return undefined
+  }
+
+  #listen<Request, Response = never>(channel: string, hear: (request: Request, response: Response) => unknown): void {
+    const listener = (message: unknown): void => {
+      const { request, response } = message as { request: Request; response: Response }
+      hear(request, response)
+    }
     subscribe(channel, listener)
     this.#stops.push(() => unsubscribe(channel, listener))
   }
+}
+
+/** The work behind an error, a redirect or a body of known length is done. Behind any other answer, it may be going on. */
+function isStreamed(status: number, headers: readonly unknown[]): boolean {
+  return status < 300 && !headers.some((name, index) => index % 2 === 0 && /^content-length$/i.test(String(name)))
 }

@@ -1,5 +1,5 @@
 // Masks the secrets inside a text. Every pattern is bounded, or cannot fail once it has begun, so the time is linear.
-import { BEFORE_DUPLICATE, BEFORE_VALUES, endOfDuplicate, endOfValues } from './database-errors'
+import { DATABASE_VALUES } from './database-values'
 import { maskTables } from './mask-tables'
 import { isSecretName, MASK } from './secret-names'
 
@@ -12,6 +12,8 @@ const SHAPES = [
   /\b(?:sk-|npm_|AIza|SG\.)[\w.-]{20}[\w.-]*|\bA[KS]IA[A-Z\d]{16}\b/g,
   /(?<=\b(?:Bearer|BEARER)(?: |%20))[\w.~+/=-]+|(?<=\bbearer )(?=[a-z]{0,30}[\dA-Z])[\w.~+/=-]+/g,
   /(?<=--(?:password|passwd|pass|token|secret|api-key) )\S+|(?<=(?: -u|--user) ['"]?[\w.@-]{1,60}:)[^\s'"]+/g,
+  // As in SQL's CREATE USER.
+  /(?<=\b(?:password|identified by) )'(?:[^'\n]|''){1,200}'/gi,
   // A sign-in code or a key in a query. A coupon's code is shorter.
   /(?<=[?&#](?:code|key)=)[\w%.~+/-]{16}[\w%.~+/=-]*/g,
   // The rest of a private key whose first line is gone.
@@ -34,12 +36,25 @@ const ENDS = {
 /** In a list of names and values by turns, such as Node's `rawHeaders`. After a colon it is a value, and no name. */
 const LISTED_NAME = /(?<=(?:[[,]|^)\s{0,20})(["'])([\w-]{1,60})\1,\s{0,20}(?=["'\d])/g
 
-/** In a part of a multipart form, in a meta element, and in a query that is itself a value in a query. */
+/** In a multipart form, a meta element, a query or JSON that is a value in a query, and JSON in an attribute. */
 const OTHER_NAMES = [
   { name: /form-data; name="([^"\r\n]{1,80})"(?:[^\r\n]{0,200}\r?\n){1,4}?\r?\n/gi, end: /\r?\n--/g },
   { name: /<meta name=["']([\w-]{1,80})["'] content=["']/gi, end: /["']/g },
   { name: /(?:%3F|%26|%23)([\w-]{1,80})%3D/gi, end: /%26|[&\s"']/g },
+  { name: /%22([\w-]{1,80})%22(?:%3A|:)(?:%20|\+)?(?:%22)?/gi, end: /(?<!%5C)%22(?=%2C|%7D|[,}])|[&\s"]/gi },
+  {
+    name: /&(?:quot|#34);([\w-]{1,80})&(?:quot|#34);: ?(?:&(?:quot|#34);)?/g,
+    end: /(?<!\\)&(?:quot|#34);(?=[,}])|["\n]/g,
+  },
 ]
+/** A block of YAML, which begins on the next line. */
+const BLOCK = /[|>][+-]?\r?\n([ \t]+).*(?:\r?\n\1.*)*/y
+/** As in { "value": "…", "name": "token" }. */
+const LABEL_AFTER = /^(\\*["'])[^{}]*?\1,\s*\\*["']?(?:name|key)\\*["']?:\s*\\*["']([\w-]+)/
+/** What stands before the name in `Failed to refresh token: connect ECONNREFUSED` or `POST /oauth/token: 500 down`. */
+const MESSAGE_BEFORE =
+  /(?:\b(?:failed to|unable to|cannot|could not|invalid|unexpected|expired|missing|error \w+ing)(?: [a-z]+){0,3} |[A-Z]{3} \/[\w/-]*\/)$/i
+const MESSAGE_START = /^(?!(?:bearer|basic|token|jwt) )(?:[A-Z]?[a-z]{1,14}|[1-5]\d\d)(?= \w)/
 /** What follows a URL in a line of an access log: the protocol or the status. */
 const AFTER_URL = / (?:HTTP\/\d|(?:→ |-> )?[1-5]\d\d\b)/
 // eslint-disable-next-line no-control-regex -- Colour codes begin with the escape character.
@@ -81,12 +96,7 @@ function maskWith(text: string, cover: Cover): string {
   const byShape = SHAPES.reduce((rest, shape) => rest.replace(shape, cover), text)
     .replace(BASIC, (encoded) => (isUserAndPassword(encoded) ? MASK : encoded))
     .replace(URL_PASSWORD, `$1${MASK}@`)
-  const byColumns = maskAfter(
-    maskAfter(byShape, BEFORE_VALUES, cover, endOfValues),
-    BEFORE_DUPLICATE,
-    cover,
-    endOfDuplicate,
-  )
+  const byColumns = DATABASE_VALUES.reduce((rest, [before, endOf]) => maskAfter(rest, before, cover, endOf), byShape)
   const byOtherNames = OTHER_NAMES.reduce(
     (rest, { name, end }) =>
       maskAfter(rest, name, cover, (match, start) =>
@@ -123,7 +133,9 @@ function maskNamedValues(text: string, cover: Cover): string {
   let isValueSecret = false
   return maskAfter(text, NAME, cover, ({ 1: name = '', 2: separator = '', index }, start) => {
     const input = name === 'value' && separator === '=' ? inputAround(text, index) : undefined
-    const isSecret = isSecretName(name) || (name === 'value' && (isValueSecret || isSecretInput(input)))
+    const isSecret =
+      isSecretName(name) ||
+      (name === 'value' && (isValueSecret || isSecretInput(input) || isLabelledAfter(text, start)))
     // As in { "name": "cookie", "value": "…" }.
     const label = (separator === '=' ? /^\\*["']?([\w-]+)/ : /^\\*["']([\w-]+)/).exec(
       text.slice(start, start + 60),
@@ -135,9 +147,25 @@ function maskNamedValues(text: string, cover: Cover): string {
     if (!isSecret || text.startsWith('//', start)) return undefined
     const isBare = !/["'{[\\]/.test(text[start] ?? '')
     if (input && isBare) return nextIndex(ENDS.attribute, text, start)
+    const inMessage = isBare && separator === ': ' ? endInMessage(text, index, name, start) : undefined
+    if (inMessage) return inMessage
     const end = (separator === '=' ? endInUrl(text, index, start) : undefined) ?? endOfValue(text, start, separator)
     return isBare ? beforeClosingBraces(text, index, start, end) : end
   })
+}
+
+function isLabelledAfter(text: string, start: number): boolean {
+  return isSecretName(LABEL_AFTER.exec(text.slice(start, start + LONGEST_SHAPE))?.[2])
+}
+
+/** A token has no space, so a sentence about one loses only a word. A message in JSON ends with its string. */
+function endInMessage(text: string, nameStart: number, name: string, start: number): number | undefined {
+  const before = text.slice(Math.max(0, nameStart - LONGEST_SHAPE), nameStart)
+  const value = text.slice(start, start + LONGEST_SHAPE)
+  const [word] = (/^tokens?$/i.test(name) && MESSAGE_BEFORE.test(before) && MESSAGE_START.exec(value)) || []
+  if (word) return start + word.length
+  const closing = /[{,]"\w+":"[^"\\\n]*$/.test(before) ? /^(?:[^"\\\n]|\\.)*(?="[,}])/.exec(value) : null
+  return closing ? start + closing[0].length : undefined
 }
 
 /** The tag of the HTML field that has an attribute at `index`. */
@@ -210,6 +238,8 @@ function endOfValue(text: string, start: number, separator: string): number {
   const [quote] = QUOTE.exec(text) ?? []
   if (quote) return endOfQuoted(text, start + quote.length, quote)
   if (text[start] === '{' || text[start] === '[') return endOfBrackets(text, start)
+  BLOCK.lastIndex = start
+  if (BLOCK.test(text)) return BLOCK.lastIndex
   const end = /["']/.test(separator) ? ENDS.json : separator.includes('=') ? ENDS.assignment : ENDS.line
   return nextIndex(end, text, start)
 }

@@ -5,7 +5,7 @@ const ANYWHERE = /pass(?:word|wd|phrase|code)|secret|token|authori[sz]ation|cook
 /** These are parts of ordinary words too, as in `passenger` and `author`, so they count only as the end of a name. */
 const AT_THE_END = new RegExp(
   ' (?:pass|pwd?|psw|pin|t?otp|cv[vc]|ssn|jwt|bearer|o?auth|authentication|creds|[cx]srf|sig|signature|session|sid' +
-    '|(?:j|php)?sess(?:ion)? ?id|card ?(?:number|no)|(?:auth|pin|otp|mfa|security|recovery) ?code|auth ?header' +
+    '|(?:j|php)?sess(?:ion)? ?id|card ?(?:number|no)|(?:auth|pin|otp|mfa|security|recovery) ?code|auth ?header|code ?verifier' +
     '|(?:access|account|auth|session|signing|encryption|licen[cs]e|subscription|master|ssh) ?key(?: ?id)?)s?$',
 )
 const LONGEST_NAME = 100

@@ -3,6 +3,8 @@ import { existsSync, readdirSync, statSync } from 'node:fs'
 import { join, parse, sep } from 'node:path'
 import { DefinitionError } from '../../../index'
 
+/** As golang-migrate, sqlx and Diesel name the file that undoes a migration. */
+const WAY_BACK = /(?<=^|[./\\])down\.sql$/i
 const GLOB_PART = /\*+|\?|\[[!^]?[^\]]+\]|[^]/gu
 
 /** The patterns keep their order. A folder stands for every file below it, and for `sql` only for those ending in `.sql`. */
@@ -12,7 +14,8 @@ export function findFiles(option: 'sql' | 'inputs', patterns: readonly string[])
     // A name such as `seed[1].sql` is not a glob if the file exists.
     const paths = existsSync(pattern) ? [join(pattern)] : alternativesOf(pattern).flatMap(pathsMatching)
     const found = paths.flatMap((path) => (isFolder(path) ? below(path, inFolder).filter(isFile) : path))
-    if (found.length > 0) return found.sort(inNaturalOrder)
+    const undoes = (file: string): boolean => WAY_BACK.test(file) && found.includes(file.replace(WAY_BACK, 'up.sql'))
+    if (found.length > 0) return found.filter((file) => option !== 'sql' || !undoes(file)).sort(inNaturalOrder)
     throw new DefinitionError(
       `The option "${option}" of definePostgres names ${JSON.stringify(pattern)}, which matches no file.`,
       `correct it. It is relative to the working directory, ${process.cwd()}.`,

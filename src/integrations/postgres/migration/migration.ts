@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs'
 import type { Client } from 'pg'
 import { mask, ScenarioScopeError } from '../../../index'
 import { Child } from '../../shared/processes/child'
+import { maskCommand } from '../../shared/mask-command'
 import { now, SHARE_OF_START_TIMEOUT, within } from '../../shared/timers'
 import { warn } from '../../shared/warn'
 import { installJournal, JOURNAL_FORMAT, prepareToRewind } from '../journal/install'
@@ -17,6 +18,10 @@ import { runSqlFile } from './run-sql'
 import { readSql } from './sql-text'
 
 const FUNCTION = 'The function "migrate" of definePostgres'
+const READS_CLOCK =
+  /\b(?:(?:now|\w+_timestamp)\s*\(|current_(?:date|time)|localtime|new Date\(\))|'(?:now|today|tomorrow|yesterday)'/i
+/** In milliseconds. Rows that are dated from the clock, such as a token that lasts an hour, are kept no longer than this. */
+const LIFE_OF_DATED_ROWS = 10 * 60_000
 
 export class Migration {
   /** The same for each version of this declaration's files. */
@@ -35,12 +40,17 @@ export class Migration {
     const { migrate, sql, inputs, ordinal } = settings
     this.#files = findFiles('sql', sql)
     this.owner = hashOf([process.cwd(), ordinal, sql, inputs])
-    const contents = [
-      ...this.#files.map((file) => hashOf(readSql(file))),
-      ...findFiles('inputs', inputs).map((file) => [file, hashOf(readFileSync(file))]),
-    ]
+    const inputFiles = findFiles('inputs', inputs)
+    const contents = [...this.#files.map(readSql), ...inputFiles.map((file) => readFileSync(file, 'latin1'))]
+    const isDated = [READS_CLOCK, /\binsert\b/i].every((sign) => contents.some((text) => sign.test(text)))
+    const period = isDated && Math.floor(Date.now() / LIFE_OF_DATED_ROWS)
     if (!migrate || inputs.length > 0)
-      this.key = hashOf([JOURNAL_FORMAT, migrate && [this.owner, String(migrate)], contents])
+      this.key = hashOf([
+        JOURNAL_FORMAT,
+        migrate && [this.owner, String(migrate), inputFiles],
+        contents.map(hashOf),
+        period,
+      ])
   }
 
   /** `url` is that of the empty `database`. */
@@ -74,13 +84,15 @@ export class Migration {
 }
 
 export function hashOf(content: unknown): string {
-  const bytes = Buffer.isBuffer(content) ? content : JSON.stringify(content)
-  return createHash('sha256').update(bytes).digest('hex').slice(0, 16)
+  return createHash('sha256')
+    .update(typeof content === 'string' ? content : JSON.stringify(content))
+    .digest('hex')
+    .slice(0, 16)
 }
 
 async function runCommand(command: string | readonly string[], url: string, deadline: number): Promise<void> {
   const child = new Child({ command, env: { DATABASE_URL: url } })
-  const subject = `The migration \`${mask([command].flat().join(' '))}\``
+  const subject = `The migration \`${maskCommand(command)}\``
   const output = (): string => child.tail() && ` Its last output:\n${child.tail()}`
   await finishBy(deadline, child.ended, subject, output).finally(() => child.stop())
   if (child.succeeded) return

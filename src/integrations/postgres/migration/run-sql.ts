@@ -2,7 +2,7 @@
 import type { DatabaseError } from 'pg'
 import { mask, ScenarioScopeError } from '../../../index'
 import { codeOf, messageOf, type Pg, type PgSession } from '../session'
-import { lineAt, readSql } from './sql-text'
+import { lineAt, readSql, withoutWayBack } from './sql-text'
 import { statementsOf, type SqlStatement } from './statements'
 
 /** pg always sends UTF-8, and the file has been decoded. */
@@ -21,7 +21,7 @@ interface CopyConnection {
 }
 
 export async function runSqlFile(pg: Pg, session: PgSession, file: string): Promise<void> {
-  const sql = readSql(file)
+  const sql = withoutWayBack(readSql(file))
   const isDump = IS_DUMP.test(sql.slice(0, 1000))
   for (const statement of statementsOf(sql, file)) {
     const { text, offset, data } = statement
@@ -65,7 +65,9 @@ function failure(file: string, sql: string, { text, offset, data }: SqlStatement
   // The server counts characters, and JavaScript counts UTF-16 units.
   const within = position ? [...text].slice(0, Number(position) - 1).join('').length : 0
   const line = data && row ? lineAt(sql, data.offset) + row - 1 : lineAt(sql, offset + within)
-  const source = mask(sql.split('\n', line).at(-1) ?? '').trim()
+  // A line is left out where the names by which its secrets are known may stand in another.
+  const mayHideSecret = data && row ? true : text.includes('\n') && mask(text) !== text
+  const source = mayHideSecret ? '' : mask(sql.split('\n', line).at(-1) ?? '').trim()
   const lines = [`${file}:${line}: ${messageOf(error)}`, source.length > 200 ? `${source.slice(0, 200)}…` : source]
   return new ScenarioScopeError(mask([...lines, detail, hint].filter(Boolean).join('\n  ')), 'correct that statement.')
 }

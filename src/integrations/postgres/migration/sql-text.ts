@@ -6,6 +6,8 @@ import { messageOf } from '../session'
 
 const SAVE_AS_UTF8 = 'save the file as UTF-8.'
 const DECLARED_ENCODING = /^SET client_encoding\s*(?:=|TO)\s*'?(\w+)/im
+/** As dbmate, goose, sql-migrate and node-pg-migrate head the two halves of a file. */
+const HALVES = /^--[ \t]*(?:(?:migrate:|\+goose |\+migrate )(up|down)\b|(up|down) migration[ \t]*$)/gim
 const ARCHIVE = /^(PGDMP|toc\.dat\0|\x1f\x8b)/ // eslint-disable-line no-control-regex
 
 export function readSql(file: string): string {
@@ -18,6 +20,16 @@ export function readSql(file: string): string {
   }
   // In a file whose lines end in LF, a carriage return is data. Otherwise it must not get into strings of several lines.
   return /(?<!\r)\n/.test(text) ? text : text.replace(/\r\n?/g, '\n')
+}
+
+/** Drops the half of a migration that would undo it. Its lines stay, empty, so that the others keep their numbers. */
+export function withoutWayBack(sql: string): string {
+  const headings = [...sql.matchAll(HALVES)]
+  return headings.reduceRight((rest, { 1: marked, 2: titled, index }, place) => {
+    if ((marked ?? titled)?.toLowerCase() === 'up') return rest
+    const end = headings[place + 1]?.index ?? sql.length
+    return rest.slice(0, index) + rest.slice(index, end).replace(/[^\n]+/g, '') + rest.slice(end)
+  }, sql)
 }
 
 export function lineAt(text: string, offset: number): number {
