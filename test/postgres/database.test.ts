@@ -203,6 +203,60 @@ describe('a database', () => {
     })
   })
 
+  it('shows every first row to the application at all times, and lets it refer to one', async () => {
+    const sql = `${SHOP} CREATE TABLE visits (who int REFERENCES users)`
+    const warnings = await shop(
+      async (play) => {
+        const url = await play((db) => db.url)
+        const counts = new Set()
+        let isRunning = true
+        const job = connected(url, async (application) => {
+          while (isRunning) {
+            counts.add((await application.query('TABLE users')).rowCount)
+            await application.query('INSERT INTO visits VALUES (4)').then(() => sleep(1))
+          }
+        })
+        job.catch(() => {})
+        for (let round = 0; round < 40; round++)
+          await play((db) => db.query("UPDATE users SET name = 'x' WHERE id = 1"))
+        isRunning = false
+        await job
+        expect([[...counts], await play(names)]).to.eql([[3], ['ada', 'bob', 'cy']])
+      },
+      { sql, keep: 'visits' },
+    )
+    expect(warnings).to.equal('')
+  })
+
+  it('leaves no gap for a new row to take, however full the pages are', async () => {
+    const sizes = [1, 40, 75, 110, 120, 200, 700]
+    const sql = sizes.map(
+      (size) => `CREATE TABLE t${size} (id int PRIMARY KEY, name text);
+        INSERT INTO t${size} SELECT n, md5(n::text) FROM generate_series(1, ${size}) AS n;`,
+    )
+    const inEach = (statement) => sizes.map((size) => statement.replaceAll('TABLE_NAME', `t${size}`)).join(';')
+    const probe = async ({ query }) => {
+      await query(inEach("INSERT INTO TABLE_NAME VALUES (0, md5(''))"))
+      return (await query(inEach('SELECT id FROM TABLE_NAME'))).map(({ rows }) => rows.map(({ id }) => id).join())
+    }
+    // A private server has no autovacuum, whose snapshots could keep a gap open.
+    const warnings = await withDatabase({ sql: sql.join('') }, async (play) => {
+      const first = await play(probe)
+      for (const write of [
+        'DELETE FROM TABLE_NAME',
+        'DELETE FROM TABLE_NAME WHERE id % 3 = 1',
+        "UPDATE TABLE_NAME SET name = 'x'",
+        "UPDATE TABLE_NAME SET name = 'x' WHERE id = 30",
+        'TRUNCATE TABLE_NAME',
+        "TRUNCATE TABLE_NAME; INSERT INTO TABLE_NAME VALUES (1, 'x')",
+      ]) {
+        await play(({ query }) => query(inEach(write)))
+        expect(await play(probe), write).to.eql(first)
+      }
+    })
+    expect(warnings).to.equal('')
+  })
+
   it('leaves alone what keep names, with its sequences and partitions', async () => {
     const keep = ['jobs', 'a b.*', 'public.users_id_seq']
     const warnings = await shop(

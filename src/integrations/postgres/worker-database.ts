@@ -158,11 +158,9 @@ export class WorkerDatabase implements StartRecorder {
   }
 
   #warnOfLateWrite(names: readonly string[]): void {
-    if (names.length === 0) return
+    for (const name of names) this.#warnings.set(name, (this.#warnings.get(name) ?? 0) + 1)
+    if (names.every((name) => Number(this.#warnings.get(name)) > MOST_WARNINGS)) return
     const tables = listOf([...names].sort())
-    const count = (this.#warnings.get(tables) ?? 0) + 1
-    this.#warnings.set(tables, count)
-    if (count > MOST_WARNINGS) return
     const fix = this.#lastUser
       ? 'let that scenario wait for its background work, as in an After hook, or list the table in the option "keep".'
       : 'write the first rows in the option "sql" or "migrate" of definePostgres.'

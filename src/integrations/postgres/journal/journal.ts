@@ -9,7 +9,7 @@ import { DDL, type NetChange } from './entries'
 import { contentOfLargeObjects, markFirstState, type FirstState, type JournalSessions } from './first-state'
 import { prepareToRewind } from './install'
 import { listOf, Relations } from './relations'
-import { MOST_ROWS, putRowsBack, takeRowsOut } from './restore-rows'
+import { hasGap, MOST_ROWS, moveRows, type Move, type MovedTail } from './restore-rows'
 import type { SequenceInfo } from './sequences'
 import { acceptNewFiles, readStatus, showsWrites, type DatabaseStatus } from './status'
 import { vacuum } from './storage'
@@ -133,13 +133,10 @@ export class DatabaseJournal {
       this.#checkFiles(status, changes)
       return sequences.putBack()
     }
-    let gaps = new Map<string, string | undefined>(oids.map((oid) => [oid, undefined]))
-    for (let pass = 0; gaps.size > 0 && pass < MOST_PASSES; pass++) {
-      const beside = pass === 0 ? whileLocked : async (): Promise<void> => {}
-      const tails = await this.#patiently(oids, () => takeRowsOut(session, relations, gaps, beside))
-      if (pass === 0) await acceptNewFiles(session, Object.keys(status.firstFiles))
-      gaps = new Map((await putRowsBack(session, tails)).map(({ oid, from }) => [oid, from]))
-    }
+    const tables = new Map(oids.map((oid) => [oid, undefined]))
+    const aside = await this.#move({ direction: 'aside', tables, whileLocked })
+    await acceptNewFiles(session, Object.keys(status.firstFiles))
+    await this.#moveBack(aside, MOST_PASSES)
     const names = oids.map((oid) => relations.nameOf(oid))
     const isThorough = (this.#entriesSinceVacuum += entries) > JOURNAL_SIZE
     if (isThorough) this.#entriesSinceVacuum = 0
@@ -148,6 +145,16 @@ export class DatabaseJournal {
       : vacuum(session, names)
     // Whoever waits for it next gets the error.
     this.#tidying.catch(() => {})
+  }
+
+  async #moveBack(aside: ReadonlyMap<string, MovedTail>, passes: number): Promise<void> {
+    if (aside.size === 0) return
+    const placesOf = (tails: Iterable<[string, MovedTail]>): Move['tables'] =>
+      new Map(Array.from(tails, ([oid, { from }]) => [oid, from]))
+    const back = await this.#move({ direction: 'back', tables: placesOf(aside) })
+    const withGaps = [...back].filter(([oid, tail]) => hasGap(tail, aside.get(oid) as MovedTail))
+    if (withGaps.length > 0 && passes > 1)
+      await this.#moveBack(await this.#move({ direction: 'aside', tables: placesOf(withGaps) }), passes - 1)
   }
 
   /** The journal knows rows by their places, which hold only within one file. */
@@ -181,15 +188,16 @@ export class DatabaseJournal {
     return added.length > 0
   }
 
-  /** `work` must be one transaction. */
-  async #patiently<T>(oids: readonly string[], work: () => Promise<T>): Promise<T> {
+  /** Tries again where the application holds a lock. */
+  async #move(move: Move): Promise<Map<string, MovedTail>> {
     for (const deadline = now() + LOCK_PATIENCE; ;) {
       try {
-        return await work()
+        return await moveRows(this.#session, this.relations, move)
       } catch (error) {
+        // The connection may be what has failed.
+        await this.#session.rows('ROLLBACK').catch(() => {})
         if (!BLOCKED.includes(codeOf(error) ?? '')) throw error
-        await this.#session.rows('ROLLBACK')
-        const tables = listOf(oids.map((oid) => this.relations.labelOf(oid)))
+        const tables = listOf([...move.tables.keys()].map((oid) => this.relations.labelOf(oid)))
         if (now() > deadline) throw new Error(`another connection keeps a lock on one of: ${tables}`, { cause: error })
       }
     }
