@@ -77,7 +77,7 @@ describe('a run with a database', () => {
   everywhere('tells of a forgotten query and of a late one, and shows each row once', async (version, args) => {
     const suite = databaseProject({
       version,
-      files: { 'db/1.sql': 'CREATE TABLE sessions (id text, user_id int)' },
+      files: { 'db/1.sql': 'CREATE TABLE sessions (id text, user_id int, code int DEFAULT 424242)' },
       steps: `${STEPS}
         Given('a forgotten query', ({ db }) => void db.query('TABLE nope'))
         Given('a session', ({ db }) => db.query("INSERT INTO sessions VALUES ('QZQZ', 1)"))
@@ -100,8 +100,8 @@ describe('a run with a database', () => {
     )
     expect(occurrences(run.stderr, 'called db.query. The query was not sent.'), run.stderr).to.equal(1)
     expect(run.scenarios[3].attachments.map(({ body }) => body.match(/added to .*/g))).to.eql([
-      ['added to sessions {"id":"***","user_id":1}'],
-      ['added to sessions {"id":"***","user_id":2}'],
+      ['added to sessions {"id":"***","user_id":1,"code":"***"}'],
+      ['added to sessions {"id":"***","user_id":2,"code":"***"}'],
     ])
   })
 

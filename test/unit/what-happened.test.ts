@@ -171,6 +171,13 @@ describe('What happened', () => {
       ['[{"value":"1"},{"value":"2","name":"token"}]', '[{"value":"1"},{"value":***,"name":"token"}]'],
       ['insert into "users" ("name", "password") values ($1, $2), (?, DEFAULT) - duplicate key'],
       ["INSERT INTO teas (name) VALUES ('Assam')"],
+      ['SELECT password FROM users WHERE id = $1 -- PARAMETERS: [7]'],
+      [
+        'node app.js --no-cookies --port 80 --db-password abc --open',
+        'node app.js --no-cookies --port 80 --db-password *** --open',
+      ],
+      ['{"path":"/reset-password","value":"1"}'],
+      [' a | pin\n---+---\n b | 1\n(1 row)', ' a | pin\n---+---\n b |***\n(1 row)'],
       [
         "INSERT INTO t (pin) VALUES (1), ('a'') b'), ('c\\') d') RETURNING id",
         'INSERT INTO t (pin) VALUES *** RETURNING id',
@@ -224,6 +231,16 @@ describe('A secret in What happened', () => {
     (name, value) => `<p data-props="${JSON.stringify({ [name]: value }).replaceAll('"', '&quot;')}">`,
     (name, value) => `${name}: >-\n  ${value}\n  ${value}`,
     (name, value) => JSON.stringify({ error: `invalid ${name}: "a", ${value}`, a: 1 }).replace('\\"a', 'a'),
+    (name, value) => `node app.js --db-${name} ${value} --verbose`,
+    (name, value) => `┌───┬───┐\n│ user │ ${name} │\n├───┼───┤\n│ 'ada' │ '${value}' │\n└───┴───┘`,
+    (name, value) => ` user | ${name}\n------+-----\n ada  | ${value}\n(1 row)`,
+    (name, value) => `<tr><th scope="row">${name}</th>\n  <td><b>${value}</b></td></tr>`,
+    (name, value) => JSON.stringify({ field: name, message: 'too short', rejectedValue: value }),
+    (name, value) => JSON.stringify({ loc: ['body', name], msg: 'too short', input: value }),
+    (name, value) => `SELECT * FROM t WHERE ${name.replace('-', '_')} IN ('a', '${value}')`,
+    (name, value) => `INSERT INTO "t"("a", "${name}") VALUES ($1, $2) -- PARAMETERS: ["a","${value}"]`,
+    (name, value) => `Failed query: update t set ${name.replace('-', '_')} = $1\nparams: ${value},1`,
+    (name, value) => `sql: 'insert into t (${name}) values (?)',\nbindings: [\n  'a',\n  '${value}'\n]`,
     (_, value) => `Failed to refresh token: ${value} has expired`,
     (_, value) => `ALTER USER ada WITH PASSWORD '${value}'`,
     (_, value) => `Failing row contains (1, f(x), ${value}, null).`,
@@ -291,6 +308,8 @@ describe('A secret in What happened', () => {
 
   it('is not shown where its name comes after it', () => {
     expect(mask('<input value="QZ" name="_csrf">')).to.equal('<input value=*** name="_csrf">')
+    expect(mask('{"value":"QZ","msg":"short","path":"pin"}')).to.equal('{"value":***,"msg":"short","path":"pin"}')
+    expect(mask("bindings: [ 'QZ' ],\nsql: 'insert into t (pin) values (?)'")).not.to.match(LEAK)
     expect(mask("Duplicate entry 'QZ' for key 'users.token'")).to.equal("Duplicate entry '***' for key 'users.token'")
   })
 

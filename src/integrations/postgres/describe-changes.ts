@@ -7,7 +7,7 @@ import type { TableChanges } from './types'
 /** Of each kind of change to one table. */
 const MOST_LINES = 20
 /** In a table such as `sessions` or `tokens`, the secret itself often has one of these plain names. */
-const PLAIN_NAMES = /^(?:id|key|value|code|hash|data)$/i
+const PLAIN_NAMES = /^(?:id|key|value|code|hash|data|access|refresh)$/i
 /** In a table of settings, one cell names what another holds. */
 const LABELS = /(?:name|key|type|setting)$/i
 const LABELLED = /(?:value|val|data)$/i
@@ -27,7 +27,7 @@ export function describeChanges(changes: Record<string, TableChanges>): string[]
 
 function linesFor<T>(prefix: string, rows: readonly T[], describe: (row: T) => string): string[] {
   const lines = rows.slice(-MOST_LINES).map((row) => `${prefix} ${describe(row)}`)
-  return rows.length > MOST_LINES ? [...lines, `${prefix} ${rows.length - MOST_LINES} earlier rows`] : lines
+  return rows.length > MOST_LINES ? [...lines, `${prefix} ${rows.length} rows in all`] : lines
 }
 
 function pick(row: ParsedRow, isWanted: (column: string, index: number) => boolean): ParsedRow {
@@ -39,7 +39,8 @@ function shown(table: string, row: ParsedRow): ParsedRow {
   const holdsSecrets = isSecretName(table)
   const isLabelled = Object.entries(row).some(([column, cell]) => LABELS.test(column) && isSecretName(cell))
   const cells = Object.entries(row).map(([column, cell]) => {
-    if (holdsSecrets && typeof cell === 'string' && PLAIN_NAMES.test(column)) return [column, '***']
+    if (holdsSecrets && PLAIN_NAMES.test(column) && (typeof cell === 'string' || /^code$/i.test(column)))
+      return [column, '***']
     if (isLabelled && cell !== null && LABELLED.test(column)) return [column, '***']
     return [column, Buffer.isBuffer(cell) ? `(${cell.length} bytes)` : cell]
   })

@@ -6,6 +6,10 @@ const BEFORE_VALUES = /\) ?= ?\(|Failing row contains \(/g
 /** MySQL and MariaDB name the index, and only after the value. */
 const BEFORE_DUPLICATE = /Duplicate entry \\?'(?=(.{0,300}?)\\?' for key \\?'([^'\n]{1,200})')/g
 const BEFORE_INSERTED = /\)\s{0,20}VALUES\s{0,20}(?=\()/gi
+const BEFORE_LISTED = /(?<!\w)(\w{1,80})\\?["`]? in ?(?=\(')/gi
+/** Where Knex, TypeORM, Drizzle and SQLAlchemy log the values of a prepared statement. */
+const BEFORE_PARAMETERS = /\b(?:parameters|params|bindings)\\?["']?: ?/gi
+const COMPARED = /(?<!\w)(\w{1,80})\\?["`]? ?= ?(?:\$\d|\?|%s)/g
 
 const NEXT_ROW = /\s{0,40},\s{0,40}\(/y
 const PARAMETERS_ONLY = /^(?:[\s(),?]|\$\d+|:\w+|%s|DEFAULT|NULL)*$/i
@@ -19,6 +23,8 @@ type EndOfSecret = (match: RegExpExecArray, start: number) => number | undefined
 
 /** What stands before such values, each with the function that says where they end if they are secret. */
 export const DATABASE_VALUES: readonly (readonly [before: RegExp, endOf: EndOfSecret])[] = [
+  [BEFORE_PARAMETERS, endOfParameters],
+  [BEFORE_LISTED, ({ 1: column, input }, start) => (isSecretName(column) ? endOfRows(input, start) : undefined)],
   [BEFORE_VALUES, endOfValues],
   [BEFORE_DUPLICATE, endOfDuplicate],
   [BEFORE_INSERTED, endOfInserted],
@@ -36,9 +42,24 @@ function endOfDuplicate([, value = '', index = '']: RegExpExecArray, start: numb
   return isSecretName(index.replace(/_(?:unique|key|idx|index)\\?$/i, '')) ? start + value.length : undefined
 }
 
-/** The end of all the rows of an INSERT. A prepared statement stays, since it has no values. */
+/** They go if a statement near them gives a parameter to a secret column. A list may have a line for each. */
+function endOfParameters({ index, input }: RegExpExecArray, start: number): number | undefined {
+  const near = input.slice(Math.max(0, index - 2 * LONGEST_COLUMNS), start + 2 * LONGEST_COLUMNS)
+  const isSecret =
+    [...near.matchAll(COMPARED)].some(([, column]) => isSecretName(column)) ||
+    [...near.matchAll(/\)\s{0,20}VALUES/gi)].some((columns) => hasSecretColumn(near, columns.index))
+  if (!isSecret) return undefined
+  const rest = input.slice(start, start + LONGEST_VALUES)
+  const length = rest.search(/^\[\r?\n/.test(rest) ? /(?<=\n *\])/ : /[\r\n]/)
+  return start + (length === -1 ? rest.length : length)
+}
+
 function endOfInserted({ index, input }: RegExpExecArray, start: number): number | undefined {
-  if (!hasSecretColumn(input, index)) return undefined
+  return hasSecretColumn(input, index) ? endOfRows(input, start) : undefined
+}
+
+/** The end of one or more lists in parentheses. Those of a prepared statement stay, since they have no values. */
+function endOfRows(input: string, start: number): number | undefined {
   let end = start
   for (let depth = 0, isQuoted = false; end < input.length;) {
     const character = input[end++]

@@ -11,7 +11,7 @@ const SHAPES = [
   /\b(?:[sr]k_(?:live|test)_|whsec_|gh[pousr]_|github_pat_|glpat-|xox[abeprs]-)[\w-]{4}[\w-]*/g,
   /\b(?:sk-|npm_|AIza|SG\.)[\w.-]{20}[\w.-]*|\bA[KS]IA[A-Z\d]{16}\b/g,
   /(?<=\b(?:Bearer|BEARER)(?: |%20))[\w.~+/=-]+|(?<=\bbearer )(?=[a-z]{0,30}[\dA-Z])[\w.~+/=-]+/g,
-  /(?<=--(?:password|passwd|pass|token|secret|api-key) )\S+|(?<=(?: -u|--user) ['"]?[\w.@-]{1,60}:)[^\s'"]+/g,
+  /(?<=(?: -u|--user) ['"]?[\w.@-]{1,60}:)[^\s'"]+/g,
   // As in SQL's CREATE USER.
   /(?<=\b(?:password|identified by) )'(?:[^'\n]|''){1,200}'/gi,
   // A sign-in code or a key in a query. A coupon's code is shorter.
@@ -36,8 +36,10 @@ const ENDS = {
 /** In a list of names and values by turns, such as Node's `rawHeaders`. After a colon it is a value, and no name. */
 const LISTED_NAME = /(?<=(?:[[,]|^)\s{0,20})(["'])([\w-]{1,60})\1,\s{0,20}(?=["'\d])/g
 
-/** In a multipart form, a meta element, a query or JSON that is a value in a query, and JSON in an attribute. */
+/** In a command, a row of HTML, a multipart form, a meta element, a query or JSON in a query, and JSON in an attribute. */
 const OTHER_NAMES = [
+  { name: /--([\w-]{1,80}) (?!--)/g, end: /\s/g },
+  { name: /<(?:t[hd]|dt)\b[^<>]{0,200}>([\w -]{1,60}):?<\/\w+>\s{0,40}<[td]d\b[^<>]{0,200}>/g, end: /<\/[td]d>/g },
   { name: /form-data; name="([^"\r\n]{1,80})"(?:[^\r\n]{0,200}\r?\n){1,4}?\r?\n/gi, end: /\r?\n--/g },
   { name: /<meta name=["']([\w-]{1,80})["'] content=["']/gi, end: /["']/g },
   { name: /(?:%3F|%26|%23)([\w-]{1,80})%3D/gi, end: /%26|[&\s"']/g },
@@ -49,8 +51,11 @@ const OTHER_NAMES = [
 ]
 /** A block of YAML, which begins on the next line. */
 const BLOCK = /[|>][+-]?\r?\n([ \t]+).*(?:\r?\n\1.*)*/y
+/** In a list of cookies, settings or validation errors, one property names what another holds. */
+const LABELS = ['name', 'key', 'type', 'path', 'field', 'param', 'property', 'loc']
+const LABELLED = ['value', 'rejectedValue', 'input']
 /** As in { "value": "…", "name": "token" }. */
-const LABEL_AFTER = /^(\\*["'])[^{}]*?\1,\s*\\*["']?(?:name|key)\\*["']?:\s*\\*["']([\w-]+)/
+const LABEL_AFTER = /^(\\*["'])[^{}]*?\1,\s*\\*["']?(?:name|key|path|field|param|property)\\*["']?:\s*\\*["']([\w-]+)/
 /** What stands before the name in `Failed to refresh token: connect ECONNREFUSED` or `POST /oauth/token: 500 down`. */
 const MESSAGE_BEFORE =
   /(?:\b(?:failed to|unable to|cannot|could not|invalid|unexpected|expired|missing|error \w+ing)(?: [a-z]+){0,3} |[A-Z]{3} \/[\w/-]*\/)$/i
@@ -135,13 +140,13 @@ function maskNamedValues(text: string, cover: Cover): string {
     const input = name === 'value' && separator === '=' ? inputAround(text, index) : undefined
     const isSecret =
       isSecretName(name) ||
-      (name === 'value' && (isValueSecret || isSecretInput(input) || isLabelledAfter(text, start)))
+      (LABELLED.includes(name) && (isValueSecret || isSecretInput(input) || isLabelledAfter(text, start)))
     // As in { "name": "cookie", "value": "…" }.
-    const label = (separator === '=' ? /^\\*["']?([\w-]+)/ : /^\\*["']([\w-]+)/).exec(
+    const label = (separator === '=' ? /^\\*["']?([\w-]+)/ : /^(?:\[(?:[^\]]*,)? ?)?\\*["']([\w-]+)/).exec(
       text.slice(start, start + 60),
     )?.[1]
-    if (['name', 'key', 'type'].includes(name)) isValueSecret ||= isSecretName(label)
-    else if (name === 'value') isValueSecret = false
+    if (LABELS.includes(name)) isValueSecret ||= isSecretName(label)
+    else if (LABELLED.includes(name)) isValueSecret = false
     // What follows `TokenExpiredError:` is a message.
     if (separator === ': ' && /[a-z](?:Error|Exception)$/.test(name)) return undefined
     if (!isSecret || text.startsWith('//', start)) return undefined

@@ -13,9 +13,19 @@ export function maskCells<T>(rows: readonly (readonly T[])[]): (T | string)[][] 
   })
 }
 
-/** A table is two or more lines in a row that have the same number of cells. */
+/** A line that psql, mysql or `console.table` draws between rows. */
+const RULE = /^ *[-+─┌┬┐├┼┤└┴┘]{3,}\r?$/
+
+/** A table is two or more lines in a row that have the same number of cells, with or without rules between them. */
 export function maskTables(text: string): string {
-  return ['|', '\t', ',', ';'].reduce((current, delimiter) => {
+  const lines = text.split('\n')
+  const rows = maskRows(lines.filter((line) => !RULE.test(line)).join('\n')).split('\n')
+  let next = 0
+  return lines.map((line) => (RULE.test(line) ? line : rows[next++])).join('\n')
+}
+
+function maskRows(text: string): string {
+  return ['|', '│', '\t', ',', ';'].reduce((current, delimiter) => {
     const blocks: string[][][] = []
     for (const line of current.split('\n')) {
       const cells = line.split(delimiter)

@@ -4,7 +4,7 @@ export const MASK = '***'
 const ANYWHERE = /pass(?:word|wd|phrase|code)|secret|token|authori[sz]ation|cookie|credential|(?:api|private)[-_ ]?key/i
 /** These are parts of ordinary words too, as in `passenger` and `author`, so they count only as the end of a name. */
 const AT_THE_END = new RegExp(
-  ' (?:pass|pwd?|psw|pin|t?otp|cv[vc]|ssn|jwt|bearer|o?auth|authentication|creds|[cx]srf|sig|signature|session|sid' +
+  ' (?:(?:require)?pass|pwd?|psw|pin|t?otp|cv[vc]|ssn|jwt|bearer|o?auth|authentication|creds|[cx]srf|sig|signature|session|sid' +
     '|(?:j|php)?sess(?:ion)? ?id|card ?(?:number|no)|(?:auth|pin|otp|mfa|security|recovery) ?code|auth ?header|code ?verifier' +
     '|(?:access|account|auth|session|signing|encryption|licen[cs]e|subscription|master|ssh) ?key(?: ?id)?)s?$',
 )
