@@ -358,6 +358,14 @@ describe('lifecycle', () => {
     )
   })
 
+  it('does not count the wait for a dependency against the start limit', async () => {
+    const useFactory = () => new Promise((resolve) => setTimeout(resolve, 250, {}))
+    let inject = []
+    for (let link = 0; link < 5; link++)
+      inject = [logged(`link ${link}`, { scope: 'scenario', eager: true, inject, useFactory })]
+    expect(await suite({ startTimeout: 1100 }).scenario(() => 'started')).to.equal('started')
+  })
+
   it('refreshes one singleton with its holders and their prototypes, and leaves the rest', async () => {
     const singleton = (name, inject = []) => logged(name, { scope: 'singleton', inject })
     const config = singleton('config')

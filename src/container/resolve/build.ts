@@ -209,12 +209,14 @@ function postProcess({ plan, store, instance }: Slot): unknown {
 }
 
 function track(slot: Slot, work: Promise<void>): void {
-  const { starting } = slot.store.runtime
+  const { starting, startClocks } = slot.store.runtime
   starting.add(slot)
   slot.starting = work.then(
     () => {
       starting.delete(slot)
       slot.starting = undefined
+      // A service that has waited for its database gets the whole limit too. Prototypes could prolong it for ever.
+      if (slot.plan.scope) for (const clock of startClocks) clock.refresh()
     },
     async (error: unknown) => {
       const failure = abandon(slot, error)

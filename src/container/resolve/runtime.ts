@@ -46,6 +46,8 @@ export class Runtime {
   /** May refuse a bean to code that did not declare that it needs it. */
   guard: ((target: Plan) => void) | undefined = undefined
   readonly starting = new Set<Slot>()
+  /** The timers of those who wait for them. */
+  readonly startClocks = new Set<NodeJS.Timeout>()
   /** The beans of the root that have been built and have a `reset`. */
   resettable: Slot[] = []
   /** Instances whose lifecycle some bean already runs. */

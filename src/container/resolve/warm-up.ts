@@ -1,5 +1,5 @@
 // Starts beans ahead of their use: the eager ones of a scope, and the async ones that a proxy could not wait for.
-import { withDeadline } from '../../platform/process/timers'
+import { startLimit, withDeadline } from '../../platform/process/timers'
 import { AsyncBeanError } from '../errors'
 import type { Plan } from '../plan/plan'
 import { asyncBeansBehindProxies } from '../plan/reach'
@@ -17,12 +17,19 @@ export function startEager(store: Store): Promise<void> | undefined {
   return withinStartLimit(store, all, store.runtime.startTimeout)
 }
 
-/** Settles as `starting` does, or names the beans that are not ready when the limit is up. */
+/** Settles as `starting` does, or names the beans that are not ready when none has become so for the time of the limit. */
 export function withinStartLimit(store: Store, starting: Promise<unknown>, limit: number): Promise<void> {
-  return withDeadline(starting, limit, () => {
+  const { startClocks } = store.runtime
+  let clock!: NodeJS.Timeout
+  const timedOut = (): Error => {
     const problem = `These beans were still starting after ${limit} ms: ${stillStarting(store)}.`
     return new AsyncBeanError(problem, 'make them finish, or raise configure({ startTimeout }).')
-  })
+  }
+  const limited = withDeadline(starting, limit, timedOut, (expire) => (clock = startLimit(expire, limit)))
+  const forget = (): unknown => startClocks.delete(clock)
+  startClocks.add(clock)
+  limited.then(forget, forget)
+  return limited
 }
 
 /** Their names. Empty if there are none. */

@@ -25,7 +25,7 @@ export function nextTurn(): Promise<void> {
 /** What `work` gives, or `undefined` if it takes longer than `time`. It leaves no timer behind. */
 export async function within<T>(time: number, work: Promise<T>): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined
-  const late = new Promise<undefined>((resolve) => (timer = startTimer(() => resolve(undefined), time)))
+  const late = new Promise<undefined>((resolve) => (timer = startTimer(() => resolve(undefined), Math.max(0, time))))
   try {
     return await Promise.race([work, late])
   } finally {

@@ -17,7 +17,7 @@ export async function finishBy(
   const heard = SIGNALS.filter((signal) => process.listenerCount(signal) > 0)
   for (const signal of heard) process.once(signal, interrupt)
   try {
-    const outcome = await within(Math.max(0, deadline - now()), Promise.race([work.then(() => 'done'), interrupted]))
+    const outcome = await within(deadline - now(), Promise.race([work.then(() => 'done'), interrupted]))
     if (outcome === 'done') return
     throw new ScenarioScopeError(
       `${subject} ${outcome ?? 'did not finish in time'}.${details()}`,
