@@ -7,8 +7,11 @@ import type { AddressInfo } from 'node:net'
 import { join } from 'node:path'
 import { expect } from 'chai'
 import { defineBean, token, value } from 'cucumber-scenario-scope/container'
+import { definePostgres } from 'cucumber-scenario-scope/postgres'
 import { defineService, ServiceError } from 'cucumber-scenario-scope/service'
+import pg from 'pg'
 import sinon from 'sinon'
+import { isOpen } from '../../dist/integrations/service/probes'
 import { folderWith, problems, rejection, ROOT, suite, thrown } from '../support/helpers'
 import { APP, ask, isAlive, numbersIn, until } from './support'
 
@@ -161,12 +164,38 @@ describe('defineService', () => {
       expect(numbersIn(PIDS).map(isAlive)).to.eql([true])
     })
 
+  it('takes a port for open whose server has reset the connection before we look', async () => {
+    const script = `fs.appendFileSync(process.env.PIDS, process.pid + '\\n')
+      const onConnection = (socket) => socket.resetAndDestroy().on('close', () => fs.appendFileSync(process.env.PIDS + '.resets', '1\\n'))
+      net.createServer(onConnection).listen(process.env.PORT, '127.0.0.1', () => console.log('up'))`
+    const { port } = await start(defineService({ command: [process.execPath, '-e', script], ready: /up/ }))
+    const resets = () => numbersIn(`${PIDS}.resets`).length
+    await until(() => resets() > 0)
+    const before = resets()
+    const asking = isOpen('127.0.0.1', port)
+    // Node connects on its next tick. After that, this thread stands still as it would on a busy machine.
+    await new Promise((resolve) => process.nextTick(resolve))
+    while (resets() === before) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5)
+    expect(await asking).to.equal(true)
+  })
+
+  it('gets each line of a Python program as it is printed', async () => {
+    const program = 'import time; print("Serving"); time.sleep(600)'
+    const { PYTHONUNBUFFERED } = process.env
+    delete process.env.PYTHONUNBUFFERED
+    const service = start(defineService({ command: ['python3', '-c', program], ready: /Serving/ }))
+    await service.finally(() => Object.assign(process.env, PYTHONUNBUFFERED && { PYTHONUNBUFFERED }))
+    expect((await service).port).to.be.above(0)
+  })
+
   it('refuses what it cannot use', async () => {
     const refusal = (options) => thrown(() => defineService(options)).message
     expect(refusal('node server.js')).to.contain('takes an object of options')
     expect(refusal({})).to.contain('nothing to start')
     expect(refusal({ command, port: 3000 })).to.contain('has no option "port"')
     expect(refusal({ command, scope: 'run', reset() {} })).to.contain('cannot have a reset')
+    const env = { DATABASE_URL: definePostgres(pg) }
+    expect(refusal({ command, scope: 'run', env })).to.match(/cannot have a database.*\nFix: remove the scope/)
     for (const bad of [{ command: [] }, { ready: 'health' }, { scope: 'feature' }, { url: 5 }, { env: 'A=1' }])
       expect(refusal({ command, ...bad })).to.contain(`The option "${Object.keys(bad)}" of defineService is invalid`)
     const pool = defineBean({ scope: 'worker', useFactory: () => ({}) })

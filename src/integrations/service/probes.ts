@@ -15,10 +15,12 @@ export async function openHost(port: number): Promise<string | undefined> {
 /** Only a refusal counts as closed: a server that is too busy to accept is still there. */
 export async function isOpen(host: string, port: number): Promise<boolean> {
   const socket = connect(port, bare(host))
-  const connecting = new Promise<boolean>((resolve) =>
+  const connecting = new Promise<boolean>((resolve) => {
     // While a port is closed, the system may give that very port to our end, which then connects to itself.
-    socket.on('connect', () => resolve(socket.localPort !== port)).on('error', () => resolve(false)),
-  )
+    socket.on('connect', () => resolve(socket.localPort !== port))
+    // On a busy machine, a server can accept and reset the connection before we have heard that it was made.
+    socket.on('error', ({ code }: NodeJS.ErrnoException) => resolve(code === 'ECONNRESET'))
+  })
   return (await within(PATIENCE / 5, connecting).finally(() => socket.destroy())) ?? true
 }
 

@@ -1,8 +1,9 @@
 // Checks the options of `defineService`, and works out the command and the variables of one start.
 import { resolve } from 'node:path'
 import { types } from 'node:util'
-import { DefinitionError, mask, type Injectable } from '../../index'
+import { DefinitionError, mask, type Injectable, type Key } from '../../index'
 import { checkOptions, isObject, isText, isTokenOrDependency, type OptionRule } from '../shared/options'
+import { databases } from '../shared/outside'
 import type { Service, ServiceCommand, ServiceOptions } from './types'
 
 export interface ServiceSettings extends ServiceOptions<readonly Injectable[]> {
@@ -48,8 +49,15 @@ export function settingsOf(given: unknown): ServiceSettings {
       'remove either the scope or the reset.',
     )
   }
+  const needs = [...inject, ...Object.values(env).filter(isInjectable)]
+  if (scope === 'run' && needs.some((need) => databases.has(need as Key))) {
+    throw new DefinitionError(
+      'A service with the scope "run" is shared by all workers, so it cannot have a database from definePostgres.',
+      'remove the scope, so that each worker has its own service and its own database.',
+    )
+  }
   // A scenario may change the working directory.
-  return { ...options, cwd: resolve(cwd), scope, needs: [...inject, ...Object.values(env).filter(isInjectable)] }
+  return { ...options, cwd: resolve(cwd), scope, needs }
 }
 
 /** `beans` are those of `needs`. */
@@ -87,7 +95,8 @@ export function invocationOf(
       'list the token in inject, and write a function of its bean, such as env: (db) => ({ DATABASE_URL: `${db.url}?a=b` }).',
     )
   }
-  return { command, env: { PORT: String(port), ...Object.fromEntries(variables) } }
+  // Python holds back what it prints to a pipe, which would then be missing from a failure's evidence.
+  return { command, env: { PORT: String(port), PYTHONUNBUFFERED: '1', ...Object.fromEntries(variables) } }
 }
 
 export function serviceAt(url: string, source: string): Service {
