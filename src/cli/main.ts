@@ -24,6 +24,7 @@ Commands:
        --html <file>          Draw a timeline.
        --save <file>          Store each scenario's duration, for the plugin cucumber-scenario-scope/balance.
        --check                Exit with 1 unless each scenario ran once and the run passed.
+       --tags <expression>    For --check: the run's own --tags, if it had any.
 
 bisect and shake run the suite many times, against whatever it talks to. They write none of its reports.
        --reset <command>      Runs before each trial, for state in files or a database.

@@ -104,6 +104,24 @@ describe('scenario-scope bisect --report', () => {
     expect([clean.code, clean.stdout.includes('That is no all-clear')]).to.eql([1, true])
   })
 
+  it('runs the suite itself for a report with only its first message, and needs a suite', async () => {
+    const shop = plainSuite(scenarios('need luck'))
+    const { messages } = await shop.run()
+    shop.write('cut', JSON.stringify(messages[0]))
+    const { code, stdout } = await shop.cli(['bisect', '--report', 'cut'])
+    expect([code, /^The report is cut off[^]*1 of 1 scenario failed in a new run/.test(stdout)], stdout).to.eql([
+      1,
+      true,
+    ])
+    expect((await shop.cli(['timings', 'cut'])).stdout).to.match(/^cut is cut off.*\nNo scenario ran/)
+    const lost = await shop.cli(['bisect', '--report', 'messages.ndjson', 'elsewhere/*.feature'])
+    expect([lost.code, lost.stderr.includes('has no scenario here'), lost.stdout.includes('is gone')]).to.eql([
+      2,
+      true,
+      false,
+    ])
+  })
+
   it('refuses what is no report, and never runs its script', async () => {
     const shop = plainSuite(scenarios('harmless'))
     const files = {

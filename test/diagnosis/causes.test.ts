@@ -48,6 +48,26 @@ describe('the causes that bisect and shake name', () => {
       .and.contain('  @lock:shared on features/a.feature:6\n  @read-lock:shared on features/a.feature:2\n')
   })
 
+  it('give a write lock to victims that do the harm with steps of their own, and tag an outline once', async () => {
+    const steps = `
+      cucumber.Given('find the {word}', function (_) { assert.ok(existsSync(this.file), 'swept away') })
+      for (const kind of ['pdf', 'csv', 'png']) {
+        cucumber.Given('export a ' + kind, function () { require('node:fs').mkdirSync(this.file = 'out/' + kind + process.pid, { recursive: true }) })
+        cucumber.Given('sweep up the ' + kind, () => { rmSync('out', { recursive: true, force: true }); writeFileSync('swept', '') })
+      }`
+    const feature = `${scenarios(
+      'export a png; wait for swept; find the png',
+      'wait for out; export a pdf; find the pdf; sweep up the pdf',
+    )}Scenario Outline: <name>\n* export a csv\n* harmless\n* find the csv\n* sweep up the csv\nExamples:\n|name|\n|a|\n|b|`
+    const shop = plainSuite(feature, { steps })
+    await shop.run(['--parallel', '2', '--name', 'png|pdf'])
+    const { stdout } = await shop.cli(REPORT, { QUICK: 'true' })
+    expect(stdout.match(/^ {2}@.*/gm), stdout).to.eql([
+      '  @lock:sweep-pdf on features/a.feature:6, features/a.feature:11',
+      '  @read-lock:sweep-pdf on features/a.feature:2',
+    ])
+  })
+
   it('give one lock to all that want one port, on Cucumber 13', async () => {
     const env = { PORT: await freePort() }
     const shop = realisticProject(2, { cause: 'port', victims: 6, innocents: 1, isFirst: true }, { version: 13 })

@@ -99,6 +99,18 @@ describe('scenario-scope shake', () => {
       )
   })
 
+  it('starts no worker for a serial suite whose AfterAll hook fails', async () => {
+    const steps = `\ncucumber.AfterAll(() => { record(process.env.CUCUMBER_WORKER_ID ?? 'serial'); assert.fail('jammed') })`
+    const { code, stdout, events } = await shake(plainSuite(scenarios('harmless'), { steps }))
+    expect([code, stdout.includes('jammed'), [...new Set(events)]], stdout).to.eql([1, true, ['serial']])
+  })
+
+  it('claims no repeat of a scenario that ends its process', async () => {
+    const steps = `\ncucumber.Given('quit', () => process.exit(0))`
+    const { code, stdout } = await shake(plainSuite(scenarios('quit', 'harmless'), { steps }))
+    expect([code, /^Repeats: .*/m.exec(stdout)[0]], stdout).to.eql([1, 'Repeats: 1 of 2 scenarios ran twice in a row.'])
+  })
+
   it('needs --reset for what outlives a process, and says so', async () => {
     const shop = plainSuite(scenarios('the street is open', 'litter the street'))
     const without = await shake(shop)

@@ -82,6 +82,15 @@ describe('scenario-scope timings', () => {
       .and.not.contain('wait 1')
   })
 
+  it('checks for a lost shard whose scenarios have tags of their own', async () => {
+    const shop = suite(scenarios('wait 1', '@nightly wait 2', '@wip wait 3'), { config: { tags: 'not @wip' } })
+    await shop.run(['--shard', '1/2'])
+    const lost = await shop.cli(['timings', 'messages.ndjson', '--check'])
+    expect(lost.stdout).to.match(/^1 scenario ran in no report, such as "wait 2".*give timings the same\.$/m)
+    const meant = await shop.cli(['timings', 'messages.ndjson', '--check', '--tags', 'not @nightly'])
+    expect([lost.code, meant.code, meant.stdout.includes('in no report')], meant.output).to.eql([1, 0, false])
+  })
+
   it('leaves a damaged file as it is, and refuses what it cannot do', async () => {
     const shop = suite(scenarios('wait 1'), { files: { 'd.json': '{' } })
     await shop.run()

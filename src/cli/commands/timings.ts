@@ -2,6 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { parseArgs } from 'node:util'
+import { parse } from '@cucumber/tag-expressions'
 import { count, ScenarioScopeError } from '../../container/errors'
 import { EXIT, UsageError } from '../exit'
 import { readReports } from '../../diagnosis/report/read'
@@ -9,13 +10,22 @@ import { shardOf, type ShardRun } from '../../diagnosis/timings/run'
 import { saveDurations } from '../../diagnosis/timings/save'
 import { summaryOf } from '../../diagnosis/timings/summary'
 import { timelineOf } from '../../diagnosis/timings/timeline'
-import { cutOffIn, failuresIn, gapsIn } from '../../diagnosis/timings/troubles'
+import { cutOffIn, failuresIn, gapsIn, type Selection } from '../../diagnosis/timings/troubles'
+
+interface TimingsOptions {
+  readonly files: string[]
+  readonly html?: string
+  readonly save?: string
+  readonly check?: boolean
+  readonly tags?: string[]
+}
 
 export async function timings(args: string[]): Promise<number> {
-  const { files, html, save, check } = optionsIn(args)
+  const { files, html, save, check, tags = [] } = optionsIn(args)
   const shards: ShardRun[] = []
   for (const file of files) for (const report of await readReports(file)) shards.push(shardOf(file, report))
-  const summary = summaryOf(shards)
+  const selects = check && gapsIn(shards, () => true).length > 0 ? await selectionOf(tags) : undefined
+  const summary = summaryOf(shards, selects)
   console.log(summary)
   if (html) {
     writing(html, () => {
@@ -28,13 +38,26 @@ export async function timings(args: string[]): Promise<number> {
     const saved = writing(save, () => saveDurations(save, shards))
     console.log(`\nSaved ${count(saved, 'duration')} in ${save}.`)
   }
-  if (!check || [...cutOffIn(shards), ...failuresIn(shards), ...gapsIn(shards, 'certain')].length === 0) return EXIT.ok
+  if (!check || [...cutOffIn(shards), ...failuresIn(shards), ...gapsIn(shards, selects)].length === 0) return EXIT.ok
   console.error('The check failed: these reports do not show that each scenario ran once and passed.')
   return EXIT.negative
 }
 
-function optionsIn(args: string[]): { files: string[]; html?: string; save?: string; check?: boolean } {
-  const options = { html: { type: 'string' }, save: { type: 'string' }, check: { type: 'boolean' } } as const
+/** A report does not say why a scenario was left out, so the tags come from the configuration and our own command line. */
+async function selectionOf(tags: readonly string[]): Promise<Selection> {
+  const { configurationFor } = await import('../../diagnosis/command-line.js')
+  const { sources } = await configurationFor(tags.flatMap((expression) => ['--tags', expression]))
+  const expression = parse(sources.tagExpression)
+  return (tags) => expression.evaluate([...tags])
+}
+
+function optionsIn(args: string[]): TimingsOptions {
+  const options = {
+    html: { type: 'string' },
+    save: { type: 'string' },
+    check: { type: 'boolean' },
+    tags: { type: 'string', multiple: true },
+  } as const
   let parsed
   try {
     parsed = parseArgs({ args, options, allowPositionals: true })

@@ -2,6 +2,7 @@
 import { count } from '../../container/errors'
 import { Investigation, type Lead } from '../causes/investigation'
 import { renderFailures } from '../causes/render'
+import { UsageError } from '../errors'
 import { describe, placeOf, type Report, type ReportedAttempt, type ReportedScenario } from '../report/model'
 import { readReports } from '../report/read'
 import { WHAT_IS_MISSED } from '../trials/engine'
@@ -77,6 +78,8 @@ export class ReportBisection extends Investigation {
     if (hadWorkers && !engine.args.some((word) => word.startsWith('--parallel')))
       engine.args = [...engine.args, '--parallel', '1']
     const { scenarios, unselected } = await engine.survey()
+    if (scenarios.length + unselected.length === 0)
+      throw new UsageError('The suite has no scenario here.', 'check the folder and the paths.')
     const [now, other] = [matcherFor(scenarios), matcherFor(unselected)]
     for (const attempt of attempts) engine.learnFrom(now(attempt.scenario) ?? attempt.scenario, attempt)
     for (const [attempt, report] of failed.values()) {
@@ -86,7 +89,7 @@ export class ReportBisection extends Investigation {
       if (victim) this.pending.push(this.#leadOf(failure, attempt, report.attempts, now))
       else engine.progress.print(`Set aside: ${renderFailures([failure], other(attempt.scenario) ? leftOut : gone)}\n`)
     }
-    if (problem) await this.explainProblem(problem)
+    if (problem) await this.explainProblem(problem, hadWorkers || attempts.length === 0)
     await this.explainAll()
   }
 

@@ -62,13 +62,13 @@ export class Investigation {
     }
   }
 
-  /** Compares two workers with one. Only Cucumber 12 and later name the hook that failed. */
-  protected async explainProblem(problem: RunFailure): Promise<void> {
+  /** Compares two workers with one, if the run may have had any. Only Cucumber 12 and later name the hook that failed. */
+  protected async explainProblem(problem: RunFailure, hadWorkers: boolean): Promise<void> {
     const { engine, problems } = this
     const [held, visitor = held] = engine.suite?.scenarios ?? []
     if (problems.has(renderProblem(problem))) return
     problems.set(renderProblem(problem), false)
-    if (!held || !visitor) return
+    if (!held || !visitor || !hadWorkers) return
     engine.progress.begin('The run failed outside its scenarios. Comparing two workers with one')
     const meeting = { held, heldAt: END, visitors: [visitor], visitorAt: END }
     let seen: RunFailure | undefined

@@ -97,10 +97,13 @@ function callFrom({ steps }: ReportedScenario, point: Point): string {
 function tagsOf({ writers, readers, meeting }: Finding & { kind: 'beside' }): string {
   const { scenario, point } = spoilerOf(meeting)
   const words = scenario.steps[point]?.toLowerCase().match(/(?<![\p{L}\p{N}])(?!the\b)[\p{L}\p{N}]{3,}/gu)
-  const line = (tag: string, some: ReportedScenario[]): string =>
-    some.length > 0 ? `\n  ${tag}:${words?.slice(0, 3).join('-') ?? 'shared'} on ${some.map(placeOf).join(', ')}` : ''
-  const onlyReading = [...readers].filter((it) => !writers.has(it))
-  return line('@lock', [...writers]) + line('@read-lock', onlyReading)
+  const line = (tag: string, places: string[]): string =>
+    places.length > 0 ? `\n  ${tag}:${words?.slice(0, 3).join('-') ?? 'shared'} on ${places.join(', ')}` : ''
+  const placesOf = (some: Set<ReportedScenario>): Set<string> =>
+    new Set(Array.from(some, ({ uri, line, outlineLine }) => placeOf({ uri, line: outlineLine ?? line })))
+  const writing = placesOf(writers)
+  const onlyReading = [...placesOf(readers)].filter((place) => !writing.has(place))
+  return line('@lock', [...writing]) + line('@read-lock', onlyReading)
 }
 
 async function commandFor(finding: Finding, engine: Engine): Promise<string> {

@@ -75,7 +75,17 @@ async function ofOverlap(
     asWriter(it, { ...asVictim(it), together: false }),
     asWriter(it, { ...asVictim(it), heldAt: it.point, together: true }),
   ])
-  const second = await engine.meetings([...hits.map((hit) => hit.meeting), ...thrice(samples)])
+  // So are those that do the harm with code of their own. One is tried for each sequence of definitions.
+  const codeOf = codeOfScenarios(engine)
+  const twins = groupBy(scenariosOf(failures), (it) => codeOf.get(it))
+  const asSpoilers = tried(together ? [] : twins).flatMap(([visitor]) => {
+    const base = [meeting, ...hits.map((hit) => hit.meeting)].find((it) => mayOverlap(it.held, visitor))
+    const stops = new Set([visitorAt <= visitor.steps.length ? visitorAt : END, END])
+    return base && !writers.has(visitor)
+      ? [...stops].map((at) => ({ ...base, visitors: [visitor], visitorAt: at }))
+      : []
+  })
+  const second = await engine.meetings([...hits.map((hit) => hit.meeting), ...thrice(samples), ...asSpoilers])
   const control = await second.control()
   for (const hit of second.encounters.filter((_, at) => hasPassed(control[at]?.held)).flatMap(sightingsOf)) {
     const [{ scenario, error, call }, other] = [hit.failure, hit.meeting.visitors[0] as ReportedScenario]
@@ -94,6 +104,11 @@ async function ofOverlap(
     for (const use of uses.slice(together ? 0 : tried(uses).length))
       if ((use.hasSameText && !isRefuted) || isAll) role.add(use.scenario)
   }
+  for (const {
+    visitors: [visitor],
+  } of asSpoilers)
+    for (const twin of writers.has(visitor as ReportedScenario) ? (twins.find(([it]) => it === visitor) ?? []) : [])
+      writers.add(twin)
   infer(reading, readers)
   infer(writing, writers)
   if (!CUCUMBER.hasPlugins && readers.size > 1) for (const reader of readers) writers.add(reader)
@@ -117,6 +132,10 @@ function usesOf({ suite }: Engine, { scenario, point }: Use): Use[] {
     return at < 0 ? [] : { scenario: other, point: at, hasSameText: withText >= 0 }
   })
   return uses.sort((one, other) => Number(other.hasSameText) - Number(one.hasSameText))
+}
+
+function codeOfScenarios({ suite }: Engine): Map<ReportedScenario, string> {
+  return new Map(suite?.attempts.map(({ scenario, calls }) => [scenario, calls.map((it) => it.definitionId).join()]))
 }
 
 /** Few scenarios that have every step definition between them. */

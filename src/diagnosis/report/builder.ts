@@ -97,7 +97,9 @@ export class ReportBuilder {
     const { id, uri, name, steps, astNodeIds } = pickle
     const tags = pickle.tags.map((tag) => tag.name)
     const line = this.#lines.get(astNodeIds.at(-1) ?? '') ?? 0
-    const scenario = { uri, line, name, ordinal: this.#ordinalOf(pickle), steps: steps.map(({ text }) => text), tags }
+    const outlineLine = astNodeIds.length > 1 ? this.#lines.get(astNodeIds[0] as string) : undefined
+    const [ordinal, texts] = [this.#ordinalOf(pickle), steps.map(({ text }) => text)]
+    const scenario = { uri, line, outlineLine, name, ordinal, steps: texts, tags }
     this.report.scenarios.push(scenario)
     this.#pickles.set(id, { scenario, stepIds: steps.map((step) => step.id) })
   }

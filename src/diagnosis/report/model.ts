@@ -8,6 +8,8 @@ export interface Place {
 
 export interface ReportedScenario extends Place {
   readonly name: string
+  /** For a row of examples, which can have no tag of its own. */
+  readonly outlineLine?: number | undefined
   /** How many scenarios of that name come before it in its file. */
   readonly ordinal: number
   readonly steps: readonly string[]

@@ -43,9 +43,10 @@ export async function readReports(file: string): Promise<Report[]> {
       )
   }
   splitter.write('', true)
-  const reports = builders.map(({ report }) => report).filter((it) => it.start !== undefined || it.scenarios.length > 0)
-  if (reports.length === 0)
-    throw new UsageError(`${file} is no Cucumber report, or ends before its first scenario.`, MAKE_A_REPORT)
+  const reports = builders
+    .map(({ report }) => report)
+    .filter((it) => it.version || it.start !== undefined || it.scenarios.length > 0)
+  if (reports.length === 0) throw new UsageError(`${file} is no Cucumber report, or is empty.`, MAKE_A_REPORT)
   // A run that is cut off may end in half a message.
   if (unreadable > reports.filter(({ isComplete }) => !isComplete).length)
     console.error(`${file} is damaged: ${unreadable} of its messages cannot be read.`)

@@ -16,13 +16,16 @@ export class Coverage {
   pairs = 0
   plannedPairs = 0
   readonly #neighbours = new Set<string>()
+  readonly #repeated = new Set<string>()
   readonly #overlapped = new Set<string>()
 
   addOrder(name: string, outcomes: readonly Outcome[]): void {
     const ran = outcomes.flatMap(({ attempt, scenario }) => (attempt ? placeOf(scenario) : []))
     if (ran.length === outcomes.length) this.orders.set(name, ran.length)
-    for (const [at, place] of ran.slice(1).entries())
-      if (place !== ran[at]) this.#neighbours.add(`${ran[at]}\n${place}`)
+    for (const [at, place] of ran.slice(1).entries()) {
+      if (place === ran[at]) this.#repeated.add(place)
+      else this.#neighbours.add(`${ran[at]}\n${place}`)
+    }
   }
 
   addEncounter({ meeting, held, visitors }: Encounter<PlannedMeeting>): void {
@@ -44,11 +47,14 @@ export class Coverage {
     const overlaps =
       `${share(this.pairs, this.plannedPairs)} of ${count(this.plannedPairs, 'pair')} of step definitions that may ` +
       `overlap, and ${ofAll(2 * this.#overlapped.size)} of the pairs of scenarios.`
+    // One that ends its process has its second run in another.
+    const repeated =
+      this.#repeated.size < size ? `${this.#repeated.size} of ${count(size, 'scenario')}` : 'each scenario'
     const none = `none tried.${Number(suite?.workers) < 2 ? ' Pass --parallel 2 for those.' : ''}`
     return [
       `Orders: ${this.orders.size} of ${plannedOrders} tried. ${ways} both ways round, and ` +
         `${ofAll(this.#neighbours.size)} of the pairs ran back to back. A scenario in between can hide a leak by cleaning up.`,
-      `Repeats: ${this.orders.has(TWICE) ? 'each scenario ran twice in a row' : 'not tried to the end'}.`,
+      `Repeats: ${this.orders.has(TWICE) ? `${repeated} ran twice in a row` : 'not tried to the end'}.`,
       `Overlaps: ${this.#overlapped.size > 0 ? overlaps : none}`,
     ]
   }

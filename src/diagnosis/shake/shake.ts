@@ -75,7 +75,8 @@ export class Shake extends Investigation {
     const lines = [`${this.causes > 0 ? count(this.causes, 'finding') : none}: ${work}, with --seed ${seed}.`]
     if (signal.aborted) lines.unshift(interrupted.aborted ? 'Interrupted.' : 'The budget is spent.')
     const lack = this.#hasPassed ? 'Nothing was tried beyond one passing run.' : 'The suite was not seen to pass.'
-    if (this.answer === 'inconclusive') lines.push(lack + (signal.aborted ? ' Give it a larger --budget.' : ''))
+    if (this.answer === 'inconclusive')
+      lines.push(lack + (signal.aborted && !interrupted.aborted ? ' Give it a larger --budget.' : ''))
     const covered = this.#coverage.lines(suite, CUCUMBER.hasPlugins ? 3 + RANDOM_ORDERS : 1)
     return [...lines, ...unexplained, ...covered, ...WHAT_IS_MISSED].join('\n')
   }
@@ -92,7 +93,7 @@ export class Shake extends Investigation {
       this.#coverage.addOrder(name, outcomes)
       for (const { scenario, attempt } of name === AS_IT_IS ? outcomes.filter(hasPassed) : [])
         this.#passed.set(scenario, attempt as ReportedAttempt)
-      if (problem) await this.explainProblem(problem)
+      if (problem) await this.explainProblem(problem, Boolean(this.engine.suite?.workers))
     }
     if (!until) await this.explainAll()
     return rest
@@ -108,7 +109,7 @@ export class Shake extends Investigation {
       const earlier: ReportedScenario[] = []
       const encounters = encountersOf(batch, outcomes)
       this.#queue.unshift(...encounters.flatMap((encounter) => this.#takeNote(encounter, earlier)))
-      if (problem) await this.explainProblem(problem)
+      if (problem) await this.explainProblem(problem, true)
       // Two workers cannot run at all.
       if (outcomes.every(({ attempt }) => !attempt) || this.causes > causes) this.#queue = []
     }

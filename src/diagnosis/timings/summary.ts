@@ -6,7 +6,7 @@ import { describe } from '../report/model'
 import { adviceFor } from './advice'
 import { lengthOf, nameOf, type ShardRun, type Stretch } from './run'
 import { boundsOf, jobsOf } from './schedule'
-import { cutOffIn, failuresIn, gapsIn } from './troubles'
+import { cutOffIn, failuresIn, gapsIn, type Selection } from './troubles'
 
 const HEADINGS: readonly [string, readonly Stretch['kind'][]][] = [
   ['Steps', ['step']],
@@ -22,11 +22,11 @@ const WORTH_A_LINE = 0.01
 
 /** A name or a step's text must not steer the terminal. */
 const printable = (line: string): string => line.replace(/\p{Cc}/gu, ' ')
-export const summaryOf = (all: readonly ShardRun[]): string =>
-  [...cutOffIn(all), ...linesOf(all)].map(printable).join('\n')
+export const summaryOf = (all: readonly ShardRun[], selects?: Selection): string =>
+  [...cutOffIn(all), ...linesOf(all, selects)].map(printable).join('\n')
 
-function linesOf(all: readonly ShardRun[]): string[] {
-  const troubles = [...failuresIn(all), ...gapsIn(all)]
+function linesOf(all: readonly ShardRun[], selects: Selection | undefined): string[] {
+  const troubles = [...failuresIn(all), ...gapsIn(all, selects)]
   const shards = all.filter(({ attempts }) => attempts.length > 0)
   const attempts = shards.flatMap((shard) => shard.attempts)
   if (attempts.length === 0) return ['No scenario ran.', ...troubles]

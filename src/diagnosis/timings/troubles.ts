@@ -33,8 +33,10 @@ export function failuresIn(shards: readonly ShardRun[]): string[] {
   return lines.length > 0 ? [...lines, 'Mend that first, since failures distort these times.'] : []
 }
 
-/** With `certain`, it says nothing of scenarios that tags may have left out. */
-export function gapsIn(shards: readonly ShardRun[], which: 'all' | 'certain' = 'all'): string[] {
+/** Whether a run's tag expression selects a scenario with these tags. */
+export type Selection = (tags: readonly string[]) => boolean
+
+export function gapsIn(shards: readonly ShardRun[], selects?: Selection): string[] {
   const gaps: string[] = []
   const ran = shards.flatMap(jobsOf).map(({ last }) => last.scenario)
   const twice = groupBy(ran, keyOf).flatMap((group) => group.slice(1, 2))
@@ -47,10 +49,11 @@ export function gapsIn(shards: readonly ShardRun[], which: 'all' | 'certain' = '
   const listed = new Map(shards.flatMap(({ report }) => report.scenarios.map((it) => [keyOf(it), it] as const)))
   const absent = [...listed].flatMap(([key, scenario]) => (keys.has(key) ? [] : scenario))
   const missing = absent.filter((scenario) => tagSets.has(tagsOf(scenario)))
-  const lacking = missing.length > 0 || shards.length === 1 || which === 'certain' ? missing : absent
+  const suspected = missing.length > 0 || shards.length === 1 ? missing : absent
+  const lacking = selects && missing.length === 0 ? absent.filter(({ tags }) => selects(tags)) : suspected
   const why = missing[0]
     ? 'A shard is missing, unless names or lines left them out'
-    : 'Tags left them out, or a shard is missing'
+    : `Tags left them out, or a shard is missing${selects ? '. If the run had --tags, give timings the same' : ''}`
   return lacking[0] ? [...gaps, `${some(lacking.length, 'ran in no report', lacking[0])}. ${why}.`] : gaps
 }
 
