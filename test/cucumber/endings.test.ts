@@ -307,3 +307,30 @@ describe('in a process that the suite has changed', () => {
     SERIAL,
   )
 })
+
+describe('a promise that nothing will settle', () => {
+  const steps = `${JAM}
+    @Component({ eager: true }) class Mains { @PreDestroy() async stop() { record('-mains') } }
+    const never = () => new Promise(() => {})
+    cucumber.defineParameterType({ name: 'stuck', regexp: /stuck/, transformer: never })
+    cucumber.Given('it is {stuck}', (_) => {})
+    cucumber.Given('a step waits', { timeout: -1 }, never)
+    if (process.env.IN_A_HOOK) cucumber.BeforeAll({ timeout: -1 }, never)`
+  const cases = [
+    ['it is stuck', {}, 'the scenario "it is stuck" (features/a.feature:4)'],
+    ['a step waits', {}, 'the scenario "a step waits" (features/a.feature:4)'],
+    ['nothing', { IN_A_HOOK: 'true' }, 'a BeforeAll or AfterAll hook'],
+  ]
+  everywhere(
+    'fails the run, where Node would end it with 0',
+    async (version, args) => {
+      for (const [step, env, place] of cases) {
+        const { node } = project({ version, steps, feature: scenarios('nothing', step) })
+        const run = await node([installation(version).cucumber, ...args], env)
+        expect([run.code, run.events], run.output).to.eql([1, ['-mains']])
+        expect(occurrences(run.stderr, `because ${place} waits for a promise`), run.stderr).to.equal(1)
+      }
+    },
+    SERIAL,
+  )
+})

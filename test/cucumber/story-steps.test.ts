@@ -78,6 +78,33 @@ describe('steps that use the story', () => {
     expect(occurrences(run.stderr, 'was stopped'), run.stderr).to.equal(0)
   })
 
+  everywhere(
+    'fail at a transformer that never ends, and at the line of a wrong path in a table',
+    async (version, args) => {
+      const steps = `${STEPS}
+      configure({ startTimeout: 20 })
+      defineParameterType({ name: 'stuck', regexp: /stuck/, transformer: () => new Promise(() => {}) })
+      steps.When('it is {stuck}', () => record('called'))
+      steps.When('a number of milliseconds', () => eventually(() => {}, 500))`
+      const feature = scenarios(
+        'it is stuck',
+        'a user Ada; a table\n|${Ada.name}|',
+        'a number of milliseconds',
+        'time passes',
+      )
+      const run = await project({ version, steps, feature }).run(args)
+      expect([run.code, run.statuses, run.events], run.output).to.eql([
+        1,
+        ['FAILED', 'FAILED', 'FAILED', 'PASSED'],
+        ['ready'],
+      ])
+      const [stuck, table, number] = run.scenarios.map(({ errors }) => errors.join())
+      expect(stuck).to.match(/The transformer of \{stuck\} \(steps.js:\d+\) took more than 20 ms.\nFix: .*startTimeout/)
+      expect(table).to.match(/Cannot fill \$\{Ada.name\}.*\nFix: .*\n +at .*steps.js:\d+/)
+      expect(number).to.contain('Fix: write eventually(check, { timeout: 500 }).')
+    },
+  )
+
   it('wait without limit in a step that has no timeout, and for the default time where no step is running', async () => {
     // The default wait is cut short, so that the test sees where it applies without sitting through it.
     const imports = `const { setTimeout: real } = globalThis

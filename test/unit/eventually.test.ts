@@ -104,7 +104,8 @@ describe('eventually', () => {
       'DefinitionError: eventually takes a function (HERE).\nFix: write eventually(async () => { … }).',
     )
     for (const [options, expected] of [
-      [500, 'takes an object of options'],
+      [500, 'write eventually(check, { timeout: 500 })'],
+      ['1s', 'takes an object of options'],
       [{ timout: 1 }, 'no option "timout"'],
       [{ timeout: '1s' }, '"timeout" of eventually is invalid'],
       [{ interval: -1 }, '"interval" of eventually is invalid'],

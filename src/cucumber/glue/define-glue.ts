@@ -72,9 +72,14 @@ function defineParameterType(glue: Glue, support: SupportCode): void {
   support.decorated.set(options.name as string, { classes: () => [glue.definition] })
   function transformer(this: object, ...groups: string[]): unknown {
     const method = new GlueCall(glue, storeOfWorld(this), groups.length)
-    // Cucumber gives a transformer all the time that it needs.
-    const starting = callOn.get(this)?.start(method, -1)
-    return starting ? starting.then(() => method.callOnBean(groups)) : method.callOnBean(groups)
+    const call = callOn.get(this)
+    // Released suites count on a @ParameterType having all the time that it needs, as Cucumber's own have.
+    const limited = glue.isFunction ? call : undefined
+    const transform = (): unknown => {
+      const result = method.callOnBean(groups)
+      return limited ? limited.limitTransformer(result, `{${options.name}} (${site})`) : result
+    }
+    return call?.start(method, limited?.timeout ?? -1)?.then(transform) ?? transform()
   }
   site.impersonate(() =>
     cucumber.defineParameterType({ ...(options as { name: string; regexp: RegExp }), transformer }),

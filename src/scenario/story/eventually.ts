@@ -48,6 +48,10 @@ export async function eventually<T>(check: () => T, options: EventuallyOptions =
   if (typeof check !== 'function') {
     throw new DefinitionError(`eventually takes a function (${site}).`, 'write eventually(async () => { … }).')
   }
+  if (typeof options === 'number') {
+    const fix = `write eventually(check, { timeout: ${options} }).`
+    throw new DefinitionError(`eventually takes its timeout as an option (${site}).`, fix)
+  }
   checkOptions('eventually', site, options, { timeout: TIME_LIMIT, interval: DURATION })
   return await new Promise<Awaited<T>>((resolve, reject) => new Wait(check, options, site, resolve, reject).begin())
 }

@@ -123,16 +123,22 @@ export class StoryContext {
   /** Gives a new `DataTable` in which the placeholders of every cell are replaced, as they are in a text. */
   fill<Table extends { raw(): string[][] }>(table: Table): Table
   fill(source: string | { raw(): string[][] }): unknown {
-    if (typeof source === 'string') return fillText(source, this.#values)
-    if (typeof source?.raw !== 'function') {
+    if (typeof source !== 'string' && typeof source?.raw !== 'function') {
       throw new DefinitionError(
         `fill takes a string or a DataTable, and was given ${source === null ? 'null' : typeof source}.`,
         'pass the text or the table itself, as in story.fill(table).hashes().',
       )
     }
-    // This layer works with Cucumber absent, so the class comes from the table.
-    const DataTable = source.constructor as new (rows: string[][]) => unknown
-    return new DataTable(source.raw().map((row) => row.map((cell) => fillText(cell, this.#values))))
+    try {
+      if (typeof source === 'string') return fillText(source, this.#values)
+      // This layer works with Cucumber absent, so the class comes from the table.
+      const DataTable = source.constructor as new (rows: string[][]) => unknown
+      return new DataTable(source.raw().map((row) => row.map((cell) => fillText(cell, this.#values))))
+    } catch (error) {
+      // A stack keeps ten frames, and ours would leave no room for the step's.
+      if (error instanceof StoryKeyError) Error.captureStackTrace(error, StoryContext.prototype.fill)
+      throw error
+    }
   }
 
   /** Gives the value as soon as it is there. Gives up after `timeout` (4,000 ms by default), or when the scenario ends. */

@@ -1,10 +1,10 @@
 // One call of a step or a hook, plain functions included: the chosen method, its beans and its time limit.
-import { AsyncBeanError, DefinitionError } from '../../../container/errors'
+import { AsyncBeanError, DefinitionError, ScenarioScopeError } from '../../../container/errors'
 import type { Store } from '../../../container/resolve/store'
 import { prepare, stillStarting, withinStartLimit } from '../../../container/resolve/warm-up'
 import { isAwaitable } from '../../../platform/awaitable'
 import { halted } from '../../../platform/process/shutdown'
-import { startTimer, stopTimer, timerLimit } from '../../../platform/process/timers'
+import { startTimer, stopTimer, timerLimit, withDeadline } from '../../../platform/process/timers'
 import { createStamp } from '../../../platform/stamp'
 import type { ScenarioHost } from '../../../scenario/host'
 import { callWithCallback, timeoutMessage, type Callback } from '../../adapter/calls'
@@ -55,6 +55,16 @@ export class Call {
     if (!starting) return undefined
     const { host, uncaught } = this.owner.runner as CallRunner
     return uncaught.interrupting(withinStartLimit(method.store, starting, host.startLimit(timeout))).then(halted)
+  }
+
+  /** A transformer runs before the call's clock does, so it has the limit of a bean that starts. */
+  limitTransformer(result: unknown, label: string): unknown {
+    if (!isAwaitable(result, undefined)) return result
+    const limit = (this.owner.runner as CallRunner).host.startLimit(this.timeout)
+    const fix = 'make it finish, or raise configure({ startTimeout }).'
+    const timedOut = (): Error => new ScenarioScopeError(`The transformer of ${label} took more than ${limit} ms.`, fix)
+    const transforming = Promise.resolve(result)
+    return withDeadline(transforming, limit, timedOut).then(() => transforming)
   }
 
   /** As Cucumber would, it passes `callback` to a function that does not ask for it too. */

@@ -2,7 +2,7 @@
 // Its life is ours to keep, whatever Cucumber calls.
 import { combine, type ScenarioScopeError } from '../../../container/errors'
 import { noOutcomes } from '../../../parallel/outcomes'
-import { addCleanUp, listenForSignals } from '../../../platform/process/shutdown'
+import { addCleanUp, listenForSignals, shutDown } from '../../../platform/process/shutdown'
 import { flushWarnings, warn } from '../../../platform/process/warn'
 import type { ScenarioHost } from '../../../scenario/host'
 import { configured } from '../../../scenario/settings'
@@ -55,6 +55,7 @@ export class Run implements RunForRole {
       },
     })
     this.watchSignals()
+    if (role.isUnderCommand) process.on('beforeExit', this.#failIfStalled)
     return role
   }
 
@@ -91,6 +92,15 @@ export class Run implements RunForRole {
     flushWarnings()
   }
 
+  /** Node ends a process that has nothing left to wait for, and does so with 0, even after a scenario has failed. */
+  readonly #failIfStalled = (): void => {
+    const place = this.runner?.host.running?.label ?? (this.pendingHooks > 0 && 'a BeforeAll or AfterAll hook')
+    if (!place) return
+    const fix = 'look for it in a transformer, or in a step, hook or bean that has no timeout.'
+    warn(`The run cannot go on, because ${place} waits for a promise that nothing will settle.\nFix: ${fix}`)
+    shutDown(undefined, 1)
+  }
+
   async #end(): Promise<ScenarioScopeError | undefined> {
     const { runner } = this
     this.context = undefined
@@ -100,6 +110,7 @@ export class Run implements RunForRole {
     this.runner = undefined
     this.hasEnded = true
     this.#removeCleanUp?.()
+    process.off('beforeExit', this.#failIfStalled)
     if (!this.#role) this.decided?.()
     return combine([...(runner?.host.lateFailures ?? []), ...(ofRole ? [ofRole] : [])])
   }
