@@ -28,10 +28,19 @@ describe('a login', () => {
       ['login local', 'login session', 'login database'],
     ])
     expect(result.scenarios[0].errors.join()).to.contain('scenario.attempt > 0')
+    expect(result.stdout).not.to.contain('Has the login that an earlier scenario made')
     const traces = readdirSync(join(folder, 'test-results')).map((file) => join(folder, 'test-results', file))
     expect(traces).to.have.length(3)
     for (const trace of traces)
       expect(execFileSync('unzip', ['-p', trace], { encoding: 'latin1' })).not.to.contain('kept-secret')
+  })
+
+  it('is named at a failure where an earlier scenario has made it', async () => {
+    const steps = "Given('the session has ended', () => assert.fail())"
+    const feature = scenarios('ada is logged in', 'ada is logged in; the session has ended')
+    const { statuses, stdout } = await browserProject({ steps, feature }).run()
+    expect(statuses).to.eql(['PASSED', 'FAILED'])
+    expect(stdout).to.match(/\* ada is logged in\n +ada +Has the login that an earlier scenario made/)
   })
 
   it('is made as often as logInOncePer says, and by default as often as the injected beans need', async () => {

@@ -14,6 +14,7 @@ describe('scenario-scope', () => {
     const wrong = [
       [[], 'A command is missing.'],
       [['toString'], 'There is no command "toString".'],
+      [['init', '--playwright', '--service'], 'Fix: choose one of them.'],
       [['init', 'here'], 'init takes no arguments but --classes'],
       [['check', '--tagz', '@a'], "unknown option '--tagz'"],
       [['check', '-p'], 'The option -p needs a value.'],

@@ -17,6 +17,7 @@ export const { When, Then } = stepsWith(
       await page.goto('/')
       await page.getByLabel('Name').fill(name)
       await page.getByRole('button', { name: 'Sign' }).click()
+      await page.waitForFunction('localStorage.name')
     },
   }),
 )

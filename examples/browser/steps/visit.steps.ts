@@ -20,7 +20,7 @@ Then('the cookie and the stored name are both {string}', ({ page }, name) => rem
 Then('{word} is known by name', { timeout: 20_000 }, async ({ actor }, name) => {
   const page = await actor(name)
   await page.goto('/')
-  await remembers(page, name)
+  assert.deepEqual(await page.locator('output').allTextContents(), [name, name])
 })
 
 Then('the site answers a plain request', async ({ request }) => {

@@ -11,7 +11,8 @@ export function init(args: string[]): number {
   const example = args.length <= 1 && EXAMPLES.get(args[0])
   if (!example) {
     const options = [...EXAMPLES.keys()].filter(Boolean).join(' or ')
-    throw new UsageError(`init takes no arguments but ${options}.`, 'run it in the folder of the project.')
+    const fix = args.every((it) => EXAMPLES.has(it)) ? 'choose one of them.' : 'run it in the folder of the project.'
+    throw new UsageError(`init takes no arguments but ${options}.`, fix)
   }
   const project = readProject(example.usesPlaywright === true)
   // A second run would take the first one's files for the user's, and add companions to them.

@@ -28,6 +28,8 @@ export interface Stage {
 }
 
 const POLL = 50
+/** A session that has ended shows only as a page for strangers, or as a 401. */
+const REUSED_LOGIN = 'Has the login that an earlier scenario made (see logInOncePer)'
 
 export function actorsOn(stage: Stage): (name: string, options?: { fresh?: boolean }) => Promise<Page> {
   const pages = new Map<string, Promise<Page>>()
@@ -71,6 +73,7 @@ async function storedLogin(stage: Stage, store: LoginStore, request: LoginReques
     const answer = await store.logins.claim(key, process.pid)
     if (answer === 'log in') break
     if (answer !== 'wait') {
+      request.scenario.record(request.name, REUSED_LOGIN)
       if (store.warning) await stage.worker.warnOnce('logInOncePer', store.warning)
       return answer
     }
