@@ -12,7 +12,7 @@ const EVENTS = [
  * Playwright's `unrouteAll` is not enough. It misses a handler that has used up its `times`, and until the context is
  * closed it lets the requests that were mocked go to the real server.
  */
-export function excuseLateRoutes(context: BrowserContext, isOver: () => boolean): void {
+export function ignoreLateRouteErrors(context: BrowserContext, isOver: () => boolean): void {
   const wrappers = new WeakMap<RouteHandler, RouteHandler>()
   const wrapperOf = (handler: RouteHandler): RouteHandler => {
     const wrapper: RouteHandler = async (...args) => {
@@ -34,7 +34,7 @@ export function excuseLateRoutes(context: BrowserContext, isOver: () => boolean)
 }
 
 /** Call just before closing the context. */
-export function excuseLateListeners(context: BrowserContext): void {
+export function ignoreLateListenerErrors(context: BrowserContext): void {
   for (const owner of [context, ...context.pages()])
     for (const event of EVENTS) void owner.removeAllListeners(event, { behavior: 'ignoreErrors' })
 }

@@ -2,7 +2,7 @@
 import type { Browser, BrowserContext, BrowserContextOptions, Page } from 'playwright-core'
 import { DefinitionError, ScenarioScopeError } from '../../../index'
 import { sleep } from '../../shared/timers'
-import { excuseLateListeners, excuseLateRoutes } from '../late-handlers'
+import { ignoreLateListenerErrors, ignoreLateRouteErrors } from '../late-handlers'
 import type { RunState } from '../run-state'
 import type { ScenarioContexts } from '../scenario-contexts'
 import { openOwnContext, type WorkerBrowser } from '../worker-browser'
@@ -99,7 +99,7 @@ async function newLogin({ browser, worker, options, contexts }: Stage, request: 
   const context = await worker.unlessFrozen(openOwnContext(browser, unrecorded))
   let isOver = false
   let login: SavedLogin | undefined
-  excuseLateRoutes(context, () => isOver)
+  ignoreLateRouteErrors(context, () => isOver)
   try {
     contexts.limits.limitContext(context)
     login = await logInWithin(context, request)
@@ -112,7 +112,7 @@ async function newLogin({ browser, worker, options, contexts }: Stage, request: 
     return login
   } finally {
     isOver = true
-    excuseLateListeners(context)
+    ignoreLateListenerErrors(context)
     const closing = worker.unlessFrozen(context.close()).catch(() => {})
     // A login that has timed out has only a moment left in which its error can reach the step.
     if (login || request.scenario.signal.aborted) await closing

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import type { APIRequestContext, BrowserContext, BrowserContextOptions, Page, Tracing, Video } from 'playwright-core'
 import type { GherkinStep, Scenario } from '../../../index'
 import { tracingOf } from '../internals'
-import { excuseLateListeners, excuseLateRoutes } from '../late-handlers'
+import { ignoreLateListenerErrors, ignoreLateRouteErrors } from '../late-handlers'
 import { RECORDING, type PlaywrightSettings } from '../settings'
 import { nextNumber, outputFile, shownPath } from './output-files'
 import { PageEvents, recordRemoteCalls } from './page-events'
@@ -55,14 +55,14 @@ export class ContextRecording {
       context.on('page', keepVideo).pages().forEach(keepVideo)
     }
     let isClosing = false
-    excuseLateRoutes(context, () => isClosing || (scenario.signal.aborted && !this.#isKept))
+    ignoreLateRouteErrors(context, () => isClosing || (scenario.signal.aborted && !this.#isKept))
     const close = context.close.bind(context)
     // A page from `browser.newPage` closes its context through here too.
     context.close = async (options) => {
       isClosing = this.#isClosed = true
       events.stop()
       await this.#trace?.setAside()
-      excuseLateListeners(context)
+      ignoreLateListenerErrors(context)
       return close(options)
     }
     await this.#startTrace(context.tracing, step)

@@ -9,7 +9,7 @@ import { DDL, type NetChange } from './entries'
 import { contentOfLargeObjects, markFirstState, type FirstState, type JournalSessions } from './first-state'
 import { prepareToRewind } from './install'
 import { listOf, Relations } from './relations'
-import { hasGap, MOST_ROWS, moveRows, type Move, type MovedTail } from './restore-rows'
+import { hasGap, MOST_ROWS, moveRows, type RowMove, type MovedTail } from './restore-rows'
 import type { SequenceInfo } from './sequences'
 import { acceptNewFiles, readStatus, showsWrites, type DatabaseStatus } from './status'
 import { vacuum } from './storage'
@@ -149,7 +149,7 @@ export class DatabaseJournal {
 
   async #moveBack(aside: ReadonlyMap<string, MovedTail>, passes: number): Promise<void> {
     if (aside.size === 0) return
-    const placesOf = (tails: Iterable<[string, MovedTail]>): Move['tables'] =>
+    const placesOf = (tails: Iterable<[string, MovedTail]>): RowMove['tables'] =>
       new Map(Array.from(tails, ([oid, { from }]) => [oid, from]))
     const back = await this.#move({ direction: 'back', tables: placesOf(aside) })
     const withGaps = [...back].filter(([oid, tail]) => hasGap(tail, aside.get(oid) as MovedTail))
@@ -189,7 +189,7 @@ export class DatabaseJournal {
   }
 
   /** Tries again where the application holds a lock. */
-  async #move(move: Move): Promise<Map<string, MovedTail>> {
+  async #move(move: RowMove): Promise<Map<string, MovedTail>> {
     for (const deadline = now() + LOCK_PATIENCE; ;) {
       try {
         return await moveRows(this.#session, this.relations, move)

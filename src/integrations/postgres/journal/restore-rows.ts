@@ -12,7 +12,7 @@ import { vacuum } from './storage'
 /** Beyond this many rows, a new copy is quicker. */
 export const MOST_ROWS = 50_000
 
-export interface Move {
+export interface RowMove {
   readonly direction: 'aside' | 'back'
   /** The tables, each with the place from which on its rows have to move, if that is known before the journal is read. */
   readonly tables: ReadonlyMap<string, string | undefined>
@@ -38,7 +38,11 @@ interface TableToMove extends Pick<NetChange, 'came' | 'gone'> {
 const FORGET_LAST_PAGE = 'RESET (scenario_scope)'
 
 /** Undoes the journal's entries too. Gives the tables in which rows have moved, by oid. */
-export async function moveRows(session: PgSession, relations: Relations, move: Move): Promise<Map<string, MovedTail>> {
+export async function moveRows(
+  session: PgSession,
+  relations: Relations,
+  move: RowMove,
+): Promise<Map<string, MovedTail>> {
   const shapes = new Map<string, TableShape>()
   for (const oid of move.tables.keys()) shapes.set(oid, await relations.shapeOf(oid))
   const names = [...shapes.values()].map(({ name }) => name)
