@@ -2,7 +2,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { ChildProcess } from 'node:child_process'
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
-import type { Browser, BrowserContext, BrowserContextOptions, BrowserType } from 'playwright-core'
+import type { Browser, BrowserContext, BrowserContextOptions, BrowserType, CDPSession } from 'playwright-core'
 import { ScenarioScopeError } from '../../index'
 import { startTimer, stopTimer } from '../shared/timers'
 import { warn } from '../shared/warn'
@@ -26,6 +26,8 @@ const TICKS_BEFORE_ASKING = 4
 const TICKS_TO_ANSWER = 24
 
 const ownOptions = new WeakSet<BrowserContextOptions>()
+/** A browser is asked after each scenario that has not used it, and a new session would cost four times as much. */
+const sessions = new WeakMap<Browser, CDPSession>()
 
 /** Opens a context that is not taken for one of the suite's own. */
 export function openOwnContext(browser: Browser, options: BrowserContextOptions): Promise<BrowserContext> {
@@ -127,8 +129,9 @@ export class WorkerBrowser {
 /** Resolves once the browser's main process has given any answer, or has gone. */
 async function ping(browser: Browser): Promise<void> {
   try {
-    if (browser.browserType().name() === 'chromium') await (await browser.newBrowserCDPSession()).detach()
-    else await (await openOwnContext(browser, {})).close()
+    if (browser.browserType().name() !== 'chromium') return await (await openOwnContext(browser, {})).close()
+    if (!sessions.has(browser)) sessions.set(browser, await browser.newBrowserCDPSession())
+    await sessions.get(browser)?.send('Browser.getVersion')
   } catch {
     // A browser that refuses is not frozen.
   }
