@@ -228,6 +228,46 @@ describe('a database', () => {
     expect(warnings).to.equal('')
   })
 
+  it('never sets a sequence back behind a row that a background job has added', async () => {
+    const sql = ['busy', 'quiet'].map((name) => `CREATE TABLE ${name} (id serial PRIMARY KEY);`).join('')
+    await withDatabase({ sql, server: server.urlOf() }, async (play) => {
+      const url = await play((db) => db.url)
+      let isRunning = true
+      const job = connected(url, async (application) => {
+        for (let turn = 0; isRunning; turn++)
+          await application.query(`INSERT INTO ${turn % 7 ? 'busy' : 'quiet'} DEFAULT VALUES`).catch(() => {})
+      })
+      const behind = (name) =>
+        `(SELECT count(*) FROM ${name} WHERE id > (SELECT last_value - (NOT is_called)::int FROM ${name}_id_seq))`
+      // The rewind learns which tables a job writes to from its first writes between two scenarios.
+      await play(() => {}).then(() => rowsOf(url, 'INSERT INTO busy VALUES (-1); INSERT INTO quiet VALUES (-1)'))
+      const counts = new Set()
+      for (let round = 0; round < 80; round++)
+        counts.add(
+          await play(async (db) => (await db.query(`SELECT ${behind('busy')} + ${behind('quiet')} AS n`)).rows[0].n),
+        )
+      isRunning = false
+      await job
+      expect([...counts]).to.eql(['0'])
+    })
+  })
+
+  it("closes the gap before the first rows once the application's snapshot has gone", async () => {
+    const warnings = await withDatabase({ sql: SHOP }, async (play) => {
+      const url = await play((db) => db.url)
+      let isRunning = true
+      const reader = connected(url, async (application) => {
+        while (isRunning)
+          await application.query('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT pg_sleep(0.05); COMMIT')
+      })
+      for (let round = 0; round < 5; round++) await play((db) => db.query("UPDATE users SET name = 'x' WHERE id = 1"))
+      isRunning = false
+      await reader
+      await play(async (db) => expect((await db.query('SELECT ctid FROM users')).rows[0].ctid).to.equal('(0,1)'))
+    })
+    expect(warnings).to.equal('')
+  })
+
   it('leaves no gap for a new row to take, however full the pages are', async () => {
     const sizes = [1, 40, 75, 110, 120, 200, 700]
     const sql = sizes.map(

@@ -13,6 +13,9 @@ export interface TailRows {
 
 export type Placed = Pick<PlacedRow, 'place'>
 
+/** Each try at one row takes longer than the last, so a table with many empty pages is better copied anew. */
+const MOST_TRIES = 1500
+
 /** The tables whose rows did not land in order when they were written all at once. */
 const uneven = new WeakSet<TableShape>()
 
@@ -40,7 +43,7 @@ function allAtOnce({ shape, rows }: TailRows): string {
 
 /**
  * A row that lands before its predecessor is deleted and written again.
- * The deleted version fills that gap until the transaction ends, so the loop always ends. Gives the places of the rows.
+ * The deleted version fills that gap until the transaction ends. Gives the places of the rows.
  */
 function rowByRow({ shape, rows, earliest }: TailRows): string {
   return `DO ${literal(`
@@ -49,11 +52,12 @@ function rowByRow({ shape, rows, earliest }: TailRows): string {
     BEGIN
       FOREACH row_text IN ARRAY ${textsOf(rows)} LOOP
         first_row := row_text::${shape.name};
-        LOOP
+        FOR tries IN 1..${MOST_TRIES} LOOP
           ${insertion(shape)} RETURNING ctid INTO landed;
           EXIT WHEN landed >= previous;
           DELETE FROM ONLY ${shape.name} WHERE ctid = landed;
         END LOOP;
+        IF landed < previous THEN RAISE 'the rows of % cannot be put back in order', ${literal(shape.name)}; END IF;
         previous := landed;
       END LOOP;
     END`)}; SELECT ctid AS place FROM ONLY ${shape.name} WHERE ctid >= '${earliest}' ORDER BY 1`

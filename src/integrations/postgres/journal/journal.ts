@@ -29,6 +29,8 @@ export class DatabaseJournal {
   #first!: FirstState
   /** The journal's places that hold what a service of this scenario wrote as it started. */
   #hidden: string[] = []
+  /** The application has written to these between scenarios, so they are locked whenever the sequences are set. */
+  readonly #busyTables = new Set<string>()
   #entriesSinceVacuum = 0
   /** The last part of a rewind changes no row, so it runs while Cucumber moves on to the next scenario. */
   #tidying: Promise<void> | undefined
@@ -50,7 +52,6 @@ export class DatabaseJournal {
     }
     const [main, side] = await Promise.all([open(), open()])
     const journal = new DatabaseJournal({ main, side }, keep)
-    await side.rows(`SET lock_timeout = ${LOCK_PATIENCE}`)
     await journal.markFirstState()
     return journal
   }
@@ -61,9 +62,10 @@ export class DatabaseJournal {
 
   async markFirstState(): Promise<void> {
     await this.#tidying
-    await this.#session.rows(`SET lock_timeout = ${5 * LOCK_PATIENCE}`)
+    this.#busyTables.clear()
+    await this.#waitForLocks(5 * LOCK_PATIENCE)
     this.#first = await markFirstState(this.sessions, this.keep, this.#first)
-    await this.#session.rows(`SET lock_timeout = ${LOCK_WAIT}`)
+    await this.#waitForLocks(LOCK_WAIT)
   }
 
   /** Leaves what has been written so far out of `changes`, until the next rewind undoes it. */
@@ -80,12 +82,11 @@ export class DatabaseJournal {
 
   /** Undoes everything. Returns the names of the tables that had changed. */
   async rewind(): Promise<string[]> {
-    const { standing } = this.#first
     await this.#tidying
-    return this.#undo(await readStatus(this.#session, ({ id, hasWritten }) => hasWritten || !standing.includes(id)))
+    return this.#undo(await this.#outwaitTransactions())
   }
 
-  /** As `rewind`, but quicker where nothing has happened, and it does not wait for transactions that only read. */
+  /** As `rewind`, but quicker where nothing has happened, and a transaction that only reads cannot make it fail. */
   async rewindIfWritten(): Promise<string[]> {
     const { sequences, largeObjects, hearsOfDdl } = this.#first
     // A sequence may have been dropped, so the journal is asked first.
@@ -93,9 +94,16 @@ export class DatabaseJournal {
       (await showsWrites(this.sessions.side, largeObjects.length)) ? undefined : sequences.moved()
     const [moved] = await Promise.all([look(), this.#tidying])
     if (moved?.length === 0 && hearsOfDdl) return []
-    const names = await this.#undo(await readStatus(this.#session, ({ hasWritten }) => hasWritten))
-    await this.#tidying
-    return names.length > 0 || !moved ? names : moved.map(({ oid }) => this.relations.labelOf(oid))
+    const names = new Set<string>()
+    let status = await readStatus(this.#session, ({ hasWritten }) => hasWritten)
+    do {
+      for (const oid of tablesIn(status)) this.#busyTables.add(oid)
+      for (const name of await this.#undo(status)) names.add(name)
+      await this.#tidying
+      status = await this.#outwaitTransactions()
+      // A table that was not locked may have a row that took its id before the sequences were set.
+    } while (tablesIn(status).some((oid) => !this.#busyTables.has(oid)))
+    return names.size > 0 || !moved ? [...names] : moved.map(({ oid }) => this.relations.labelOf(oid))
   }
 
   /** Ends another connection of this database. */
@@ -107,6 +115,14 @@ export class DatabaseJournal {
     await Promise.all([this.sessions.main.close(), this.sessions.side.close()])
   }
 
+  async #waitForLocks(time: number): Promise<void> {
+    for (const session of [this.sessions.main, this.sessions.side]) await session.rows(`SET lock_timeout = ${time}`)
+  }
+
+  #outwaitTransactions(): Promise<DatabaseStatus> {
+    return readStatus(this.#session, ({ id, hasWritten }) => hasWritten || !this.#first.standing.includes(id))
+  }
+
   async #undo(status: DatabaseStatus): Promise<string[]> {
     this.#hidden = []
     const [open] = status.transactions
@@ -115,13 +131,13 @@ export class DatabaseJournal {
       throw new Error(`a transaction was left open, whose last statement is: ${statement}`)
     }
     await this.#checkSchema(status)
-    const oids = Object.keys(status.entries).filter((oid) => oid !== DDL)
+    const oids = [...new Set([...tablesIn(status), ...this.#busyTables])]
     if (oids.length > 0) await this.#undoRows(oids, status)
     else {
       this.#checkFiles(status, new Map())
       await this.#first.sequences.putBack()
     }
-    const names = new Set(oids.map((oid) => this.relations.labelOf(oid)))
+    const names = new Set(tablesIn(status).map((oid) => this.relations.labelOf(oid)))
     return [...names, ...((await this.#removeLargeObjects(status)) ? ['pg_largeobject'] : [])]
   }
 
@@ -151,9 +167,11 @@ export class DatabaseJournal {
     if (aside.size === 0) return
     const placesOf = (tails: Iterable<[string, MovedTail]>): RowMove['tables'] =>
       new Map(Array.from(tails, ([oid, { from }]) => [oid, from]))
+    // VACUUM cannot free the places of rows that an open transaction may still see.
+    const { transactions } = await this.#outwaitTransactions()
     const back = await this.#move({ direction: 'back', tables: placesOf(aside) })
     const withGaps = [...back].filter(([oid, tail]) => hasGap(tail, aside.get(oid) as MovedTail))
-    if (withGaps.length > 0 && passes > 1)
+    if (withGaps.length > 0 && passes > 1 && transactions.length === 0)
       await this.#moveBack(await this.#move({ direction: 'aside', tables: placesOf(withGaps) }), passes - 1)
   }
 
@@ -202,4 +220,8 @@ export class DatabaseJournal {
       }
     }
   }
+}
+
+function tablesIn({ entries }: DatabaseStatus): string[] {
+  return Object.keys(entries).filter((oid) => oid !== DDL)
 }

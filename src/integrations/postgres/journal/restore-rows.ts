@@ -16,7 +16,7 @@ export interface RowMove {
   readonly direction: 'aside' | 'back'
   /** The tables, each with the place from which on its rows have to move, if that is known before the journal is read. */
   readonly tables: ReadonlyMap<string, string | undefined>
-  /** Runs beside the deletions, when nobody else can write to these tables. */
+  /** Runs beside the deletions, and ends before anybody else can write to these tables again. */
   readonly whileLocked?: (changes: ReadonlyMap<string, NetChange>) => Promise<void>
 }
 
@@ -56,37 +56,27 @@ export async function moveRows(
     `DELETE FROM scenario_scope.journal WHERE rel IN (${[...shapes.keys()].join()}) RETURNING *`,
   ])
   const changes = netChanges(opening.at(-1)?.rows as JournalEntry[])
-  // The transaction may have been committed by then, so this failure must not look like one that is tried again.
-  const beside = move
-    .whileLocked?.(changes)
-    .catch((cause: Error) => Promise.reject(new Error(cause.message, { cause })))
   const tables = [...shapes].map(([oid, shape]): TableToMove => {
     const { came = [], gone = [] } = changes.get(oid) ?? {}
     const starts = [gone[0]?.place, move.tables.get(oid)].flatMap((place) => (place ? { place } : []))
     return { oid, shape, came, gone, from: starts.sort(byPlace)[0]?.place }
   })
-  const writing = writeAndCommit(session, relations, tables, isBack)
+  const beside = move.whileLocked?.(changes)
+  const writing = writeTails(session, relations, tables, isBack)
   await Promise.allSettled([writing, beside])
   const [moved] = await Promise.all([writing, beside])
+  await session.batch(moved ? [...switches(shapes.values(), 'on'), 'COMMIT'] : ['ROLLBACK'])
   return moved ?? moveRows(session, relations, move)
 }
 
-/** `undefined` if it has rolled back, because rows had landed out of order. */
-async function writeAndCommit(
+/** `undefined` if rows have landed out of order. */
+async function writeTails(
   session: PgSession,
   relations: Relations,
   tables: readonly TableToMove[],
   isBack: boolean,
 ): Promise<Map<string, MovedTail> | undefined> {
-  const commit = [
-    ...switches(
-      tables.map(({ shape }) => shape),
-      'on',
-    ),
-    'COMMIT',
-  ]
-  const onlyDeletes = tables.every(({ from }) => !from)
-  const results = await session.batch([...tables.flatMap(deletionsFor), ...(onlyDeletes ? commit : [])])
+  const results = await session.batch(tables.flatMap(deletionsFor))
   const tails = tables.flatMap(({ oid, shape, came, gone, from }) => {
     if (came.length > 0 && results.shift()?.rowCount !== came.length)
       throw new Error(`${relations.labelOf(oid)} was changed in a way that no trigger sees`)
@@ -98,7 +88,6 @@ async function writeAndCommit(
     return { oid, shape, rows, from, earliest: isBack ? from : (left.at(-1)?.place ?? from) }
   })
   const landed = await insertInOrder(session, tails)
-  if (!onlyDeletes) await session.batch(landed ? commit : ['ROLLBACK'])
   const moved = tails.map(({ oid, from }, at) => [oid, { from, first: landed?.[at]?.[0], last: landed?.[at]?.at(-1) }])
   return landed && new Map(moved as [string, MovedTail][])
 }

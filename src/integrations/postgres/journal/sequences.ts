@@ -31,7 +31,8 @@ export class Sequences {
       batches.push([`{${part.map(({ oid }) => oid).join()}}`, listOf('last_value'), listOf('is_called')])
     }
     const read = new Sequences(session, batches, new Map(sequences.map((sequence) => [sequence.oid, sequence])))
-    await read.#putBack(sequences)
+    // No table is locked here, so an application that is already writing could get an id twice.
+    if (sequences.some(({ isCached }) => isCached)) await read.#putBack(sequences)
     return read
   }
 
