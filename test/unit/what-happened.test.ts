@@ -306,6 +306,10 @@ describe('A secret in What happened', () => {
     })
   })
 
+  it('is not shown at the end of a long list of parameters', () => {
+    expect(mask(`UPDATE t SET a = $1, pin = $2\nparams: ${'x'.repeat(5000)},QZ`)).not.to.match(LEAK)
+  })
+
   it('is not shown where its name comes after it', () => {
     expect(mask('<input value="QZ" name="_csrf">')).to.equal('<input value=*** name="_csrf">')
     expect(mask('{"value":"QZ","msg":"short","path":"pin"}')).to.equal('{"value":***,"msg":"short","path":"pin"}')

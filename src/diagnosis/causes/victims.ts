@@ -104,11 +104,10 @@ async function ofOverlap(
     for (const use of uses.slice(together ? 0 : tried(uses).length))
       if ((use.hasSameText && !isRefuted) || isAll) role.add(use.scenario)
   }
-  for (const {
-    visitors: [visitor],
-  } of asSpoilers)
-    for (const twin of writers.has(visitor as ReportedScenario) ? (twins.find(([it]) => it === visitor) ?? []) : [])
-      writers.add(twin)
+  for (const [first, ...rest] of twins) {
+    const isSpoiler = writers.has(first) && asSpoilers.some(({ visitors }) => visitors.includes(first))
+    if (isSpoiler) for (const twin of rest) writers.add(twin)
+  }
   infer(reading, readers)
   infer(writing, writers)
   if (!CUCUMBER.hasPlugins && readers.size > 1) for (const reader of readers) writers.add(reader)

@@ -49,8 +49,8 @@ function endOfParameters({ index, input }: RegExpExecArray, start: number): numb
     [...near.matchAll(COMPARED)].some(([, column]) => isSecretName(column)) ||
     [...near.matchAll(/\)\s{0,20}VALUES/gi)].some((columns) => hasSecretColumn(near, columns.index))
   if (!isSecret) return undefined
-  const rest = input.slice(start, start + LONGEST_VALUES)
-  const length = rest.search(/^\[\r?\n/.test(rest) ? /(?<=\n *\])/ : /[\r\n]/)
+  const rest = input.slice(start)
+  const length = rest.search(/^\[\r?\n/.test(rest) ? /(?<=\n {0,40}\])/ : /[\r\n]/)
   return start + (length === -1 ? rest.length : length)
 }
 
