@@ -241,6 +241,7 @@ describe('A secret in What happened', () => {
     (name, value) => `INSERT INTO "t"("a", "${name}") VALUES ($1, $2) -- PARAMETERS: ["a","${value}"]`,
     (name, value) => `Failed query: update t set ${name.replace('-', '_')} = $1\nparams: ${value},1`,
     (name, value) => `sql: 'insert into t (${name}) values (?)',\nbindings: [\n  'a',\n  '${value}'\n]`,
+    (name, value) => JSON.stringify(`"${name.replace('-', '_')}" with value "${value}" fails to match the pattern`),
     (_, value) => `Failed to refresh token: ${value} has expired`,
     (_, value) => `ALTER USER ada WITH PASSWORD '${value}'`,
     (_, value) => `Failing row contains (1, f(x), ${value}, null).`,

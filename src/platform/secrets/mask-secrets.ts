@@ -40,6 +40,8 @@ const LISTED_NAME = /(?<=(?:[[,]|^)\s{0,20})(["'])([\w-]{1,60})\1,\s{0,20}(?=["'
 const OTHER_NAMES = [
   { name: /--([\w-]{1,80}) (?!--)/g, end: /\s/g },
   { name: /<(?:t[hd]|dt)\b[^<>]{0,200}>([\w -]{1,60}):?<\/\w+>\s{0,40}<[td]d\b[^<>]{0,200}>/g, end: /<\/[td]d>/g },
+  // As Joi words a validation error.
+  { name: /"([\w.]{1,80})\\?" with value \\?"/g, end: /\\?" fails to match|[\r\n]/g },
   { name: /form-data; name="([^"\r\n]{1,80})"(?:[^\r\n]{0,200}\r?\n){1,4}?\r?\n/gi, end: /\r?\n--/g },
   { name: /<meta name=["']([\w-]{1,80})["'] content=["']/gi, end: /["']/g },
   { name: /(?:%3F|%26|%23)([\w-]{1,80})%3D/gi, end: /%26|[&\s"']/g },
