@@ -26,10 +26,8 @@ describe('shake, on generated suites', () => {
       expect([code, findings.map(({ names }) => names)], stdout).to.eql([fix ? 1 : 0, guilty])
       const limited = shape.decoys?.includes('logins') ? ['"innocent logins 0" fails only after many runs'] : []
       const unexplained = [...stdout.matchAll(/^No cause: (".*?") \S+( \S+ \S+ \S+ \S+ \S+)/gm)]
-      expect(
-        unexplained.map(([, name, why]) => name + why),
-        stdout,
-      ).to.eql(limited)
+      // Whether one worker reaches the limit depends on how Cucumber deals the scenarios. Nothing else may be left over.
+      expect(limited, stdout).to.include.members(unexplained.map(([, name, why]) => name + why))
       // A crash skips the hooks of the other worker, as it does under Cucumber.
       if (shape.cause !== 'crash') expect(shop.leftovers()).to.eql([])
       const steps = new Set(events.flatMap((event) => /^step .*?: (.*)/.exec(event)?.[1] ?? []))
