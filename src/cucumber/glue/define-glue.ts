@@ -77,7 +77,7 @@ function defineParameterType(glue: Glue, support: SupportCode): void {
     const limited = glue.isFunction ? call : undefined
     const transform = (): unknown => {
       const result = method.callOnBean(groups)
-      return limited ? limited.limitTransformer(result, `{${options.name}} (${site})`) : result
+      return limited ? limited.limitTransformer(result, () => `{${options.name}} (${site})`) : result
     }
     return call?.start(method, limited?.timeout ?? -1)?.then(transform) ?? transform()
   }

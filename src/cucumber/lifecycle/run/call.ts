@@ -58,11 +58,12 @@ export class Call {
   }
 
   /** A transformer runs before the call's clock does, so it has the limit of a bean that starts. */
-  limitTransformer(result: unknown, label: string): unknown {
+  limitTransformer(result: unknown, describe: () => string): unknown {
     if (!isAwaitable(result, undefined)) return result
     const limit = (this.owner.runner as CallRunner).host.startLimit(this.timeout)
     const fix = 'make it finish, or raise configure({ startTimeout }).'
-    const timedOut = (): Error => new ScenarioScopeError(`The transformer of ${label} took more than ${limit} ms.`, fix)
+    const timedOut = (): Error =>
+      new ScenarioScopeError(`The transformer of ${describe()} took more than ${limit} ms.`, fix)
     const transforming = Promise.resolve(result)
     return withDeadline(transforming, limit, timedOut).then(() => transforming)
   }
